@@ -1,0 +1,34 @@
+# Compiler and linker settings that all targets share.
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG -D_FORTIFY_SOURCE=2")
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_UNITY_BUILD ${PEP_UNITY})
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 16 CACHE STRING "Files in one unit; 0 for a whole folder")
+
+add_compile_options(-Wall -Wextra -Wshadow -Werror -Wno-missing-field-initializers
+                    -fstack-protector-strong)
+add_link_options(LINKER:-z,relro,-z,now LINKER:--as-needed)
+
+if(PEP_SANITIZE)
+  add_compile_options(-fsanitize=${PEP_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_compile_definitions(_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=${PEP_SANITIZE})
+endif()
+
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+
+# Sets `variable` to the sources in the current folder and below.
+function(pep_sources variable)
+  file(GLOB_RECURSE found CONFIGURE_DEPENDS *.cpp)
+  set(${variable} ${found} PARENT_SCOPE)
+endfunction()

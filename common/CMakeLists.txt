@@ -1,0 +1,18 @@
+# The core. No target here is given the include paths of httpd, APR or nginx.
+
+# Defines the library pep_<name> from the current folder.
+function(pep_library name)
+  cmake_parse_arguments(ARG "" "" "PUBLIC;PRIVATE" ${ARGN})
+  pep_sources(sources)
+  add_library(pep_${name} STATIC ${sources})
+  target_include_directories(pep_${name} PUBLIC ${PROJECT_SOURCE_DIR}/common)
+  target_link_libraries(pep_${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
+  set_property(GLOBAL APPEND PROPERTY PEP_CORE_LIBRARIES pep_${name})
+endfunction()
+
+# A folder includes only the folders before it.
+foreach(layer base crypto xml store net soap saml wss xacml sts config gate)
+  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${layer}/CMakeLists.txt)
+    add_subdirectory(${layer})
+  endif()
+endforeach()

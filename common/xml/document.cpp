@@ -1,0 +1,180 @@
+#include "xml/document.h"
+
+#include <libxml/SAX2.h>
+#include <libxml/parser.h>
+#include <libxml/parserInternals.h>
+
+#include <algorithm>
+
+#include "base/charset.h"
+#include "base/file.h"
+#include "base/text.h"
+#include "xml/libxml.h"
+#include "xml/writer.h"
+
+namespace pep::xml {
+namespace {
+
+struct ParserGuard {
+  const Limits& limits;
+  const char* violated = nullptr;
+  int limit = 0;
+  bool has_dtd = false;
+};
+
+ParserGuard& guard_of(void* parser) {
+  return *static_cast<ParserGuard*>(static_cast<xmlParserCtxt*>(parser)->_private);
+}
+
+// libxml2 expands internal entities whatever the options say, so it must not see their definitions.
+void stop_at_dtd(void* parser, const xmlChar*, const xmlChar*, const xmlChar*) {
+  guard_of(parser).has_dtd = true;
+  xmlStopParser(static_cast<xmlParserCtxt*>(parser));
+}
+
+void start_limited_element(void* context, const xmlChar* name, const xmlChar* prefix,
+                           const xmlChar* uri, int namespace_count, const xmlChar** namespaces,
+                           int attribute_count, int defaulted, const xmlChar** attributes) {
+  auto* parser = static_cast<xmlParserCtxt*>(context);
+  ParserGuard& guard = guard_of(parser);
+  const auto exceeds = [&](int count, int limit, const char* what) {
+    if (count <= limit) return false;
+    guard.violated = what;
+    guard.limit = limit;
+    return true;
+  };
+  if (exceeds(parser->nodeNr + 1, guard.limits.depth, "levels of elements") ||
+      exceeds(attribute_count, guard.limits.attributes_per_element, "attributes on an element") ||
+      exceeds(parser->nsNr / 2, guard.limits.namespaces_in_scope, "namespaces in scope")) {
+    xmlStopParser(parser);
+    return;
+  }
+  xmlSAX2StartElementNs(context, name, prefix, uri, namespace_count, namespaces, attribute_count,
+                        defaulted, attributes);
+}
+
+// libxml2 parses on after an error with the callbacks, and so our limits, switched off.
+void stop_at_error(void* parser, xmlErrorPtr error) {
+  if (error->level < XML_ERR_ERROR) return;
+  xmlStructuredError(xmlStructuredErrorContext, error);
+  auto* context = static_cast<xmlParserCtxt*>(parser);
+  context->wellFormed = 0;
+  // xmlStopParser would free the input, which the function that reports the error still reads.
+  context->instate = XML_PARSER_EOF;
+  context->disableSAX = 1;
+}
+
+// libxml2 compares all attributes of a tag with each other before it reports the tag, which takes
+// quadratic time. This rough count, far above the exact limit, stops such a tag beforehand.
+bool has_enormous_tag(std::string_view text) {
+  constexpr int kMostAssignments = 4096;
+  int assignments = 0;
+  for (size_t at = 0; at < text.size(); ++at) {
+    if (text[at] == '<') assignments = 0;
+    if (text[at] != '=') continue;
+    while (at + 1 < text.size() && is_space(text[at + 1])) ++at;
+    const bool quoted = at + 1 < text.size() && (text[at + 1] == '"' || text[at + 1] == '\'');
+    if (quoted && ++assignments > kMostAssignments) return true;
+  }
+  return false;
+}
+
+Result<void> check_looks_like_xml(std::string_view text) {
+  if (text.empty()) return fail(Code::malformed_xml, "it is empty");
+  if (starts_with_ignoring_case(text, "<!doctype html") ||
+      starts_with_ignoring_case(text, "<html")) {
+    return fail(Code::malformed_xml, "it is a web page, perhaps a login or error page, not XML");
+  }
+  if (!text.starts_with('<') || text.find('\0') != std::string_view::npos) {
+    return fail(Code::malformed_xml, "it is not XML; it begins \"{}\"", printable(text, 40));
+  }
+  if (has_enormous_tag(text)) return fail(Code::forbidden_xml, "a tag has thousands of attributes");
+  return {};
+}
+
+std::string_view without_declaration(std::string_view text) {
+  const size_t end = text.starts_with("<?xml ") ? text.find("?>") : std::string_view::npos;
+  return end == std::string_view::npos ? text : text.substr(end + 2);
+}
+
+Result<std::string> decode_limited(std::string_view bytes, const Limits& limits) {
+  if (bytes.size() > limits.bytes) {
+    return fail(Code::too_large, "the XML has {} bytes; the limit is {}", bytes.size(),
+                limits.bytes);
+  }
+  Result<std::string> text = decode_text(bytes);
+  if (!text) text.error().code = Code::malformed_xml;
+  return text;
+}
+
+Result<DocHandle> parse_utf8(std::string_view whole, const Limits& limits) {
+  // White space before the declaration is a slip of pasting, and changes no meaning.
+  const std::string_view text = trim(whole);
+  PEP_CHECK(check_looks_like_xml(text));
+
+  const ErrorCapture errors;
+  const Handle<xmlParserCtxt, xmlFreeParserCtxt> parser(
+      xmlCreateMemoryParserCtxt(text.data(), static_cast<int>(text.size())));
+  if (!parser) return fail(Code::internal_error, "no memory for the XML parser");
+  // Another module may have changed the process-wide defaults that a new context starts with.
+  parser->options = 0;
+  xmlCtxtUseOptions(parser.get(), XML_PARSE_NONET | XML_PARSE_IGNORE_ENC | XML_PARSE_BIG_LINES);
+  parser->linenumbers = 1;
+  parser->sax->ignorableWhitespace = xmlSAX2Characters;
+  parser->sax->internalSubset = stop_at_dtd;
+  parser->sax->startElementNs = start_limited_element;
+  parser->sax->serror = stop_at_error;
+  ParserGuard guard{limits};
+  parser->_private = &guard;
+  parser->input->line += static_cast<int>(std::count(whole.data(), text.data(), '\n'));
+
+  xmlParseDocument(parser.get());
+  DocHandle document(std::exchange(parser->myDoc, nullptr));
+  if (guard.has_dtd) return fail(Code::forbidden_xml, "it has a DTD, which is never accepted");
+  if (guard.violated != nullptr) {
+    return fail(Code::forbidden_xml, "it has more than {} {}", guard.limit, guard.violated);
+  }
+  if (!document || !parser->wellFormed || !parser->nsWellFormed || !errors.message().empty() ||
+      xmlDocGetRootElement(document.get()) == nullptr) {
+    return fail(Code::malformed_xml, "line {}: {}", errors.line(), errors.message());
+  }
+  return document;
+}
+
+}  // namespace
+
+void Document::Free::operator()(xmlDoc* document) const { xmlFreeDoc(document); }
+
+Document::Document(xmlDoc* document) : document_(document), root_(xmlDocGetRootElement(document)) {}
+
+Result<Document> Document::parse(std::string_view bytes, const Limits& limits) {
+  PEP_ASSIGN(const std::string text, decode_limited(bytes, limits));
+  PEP_ASSIGN(DocHandle parsed, parse_utf8(text, limits));
+  return Document(parsed.release());
+}
+
+Result<Document> Document::parse_within(std::string_view bytes, Element context,
+                                        const Limits& limits) {
+  PEP_ASSIGN(const std::string text, decode_limited(bytes, limits));
+  Writer wrapper;
+  wrapper.open("context");
+  for (const auto& [prefix, uri] : context.namespaces_in_scope()) wrapper.declare(prefix, uri);
+  wrapper.markup(without_declaration(trim(text)));
+
+  PEP_ASSIGN(DocHandle parsed, parse_utf8(wrapper.finish(), limits));
+  Document document(parsed.release());
+  document.root_ = document.root_.first_child();
+  if (!document.root_ || document.root_.next_sibling()) {
+    return fail(Code::malformed_xml, "it is not exactly one element");
+  }
+  return document;
+}
+
+Result<Document> Document::load(const std::string& path) {
+  PEP_ASSIGN(const std::string bytes, read_file(path, kFileLimits.bytes));
+  Result<Document> document = parse(bytes, kFileLimits);
+  if (!document) return within(path, document.error());
+  return document;
+}
+
+}  // namespace pep::xml

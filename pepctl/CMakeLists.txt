@@ -1,0 +1,7 @@
+find_package(CLI11 REQUIRED)
+pep_sources(sources)
+add_executable(pepctl ${sources})
+get_property(core GLOBAL PROPERTY PEP_CORE_LIBRARIES)
+target_link_libraries(pepctl PRIVATE ${core} CLI11::CLI11)
+target_compile_definitions(pepctl PRIVATE PEP_VERSION="${PROJECT_VERSION}")
+set_target_properties(pepctl PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

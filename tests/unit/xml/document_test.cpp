@@ -1,0 +1,102 @@
+#include "xml/document.h"
+
+#include "support/results.h"
+#include "xml/writer.h"
+
+namespace pep::xml {
+namespace {
+
+using test::must;
+using test::refused;
+
+std::string repeated(std::string_view pattern, int count) {
+  std::string text;
+  for (int i = 0; i < count; ++i) text += fmt::format(fmt::runtime(pattern), i);
+  return text;
+}
+
+TEST(Document, RefusesADtd) {
+  EXPECT_TRUE(refused(Document::parse("<!DOCTYPE a [<!ENTITY x 'y'>]><a>&x;</a>"),
+                      Code::forbidden_xml, "DTD"));
+  EXPECT_TRUE(refused(Document::parse("<!DOCTYPE a SYSTEM 'a.dtd'><a/>"), Code::forbidden_xml));
+}
+
+TEST(Document, HoldsItsLimits) {
+  EXPECT_TRUE(Document::parse(repeated("<a>", 64) + repeated("</a>", 64)));
+  EXPECT_TRUE(refused(Document::parse(repeated("<a>", 65) + repeated("</a>", 65)),
+                      Code::forbidden_xml, "64 levels"));
+  EXPECT_TRUE(refused(Document::parse("<a" + repeated(" a{}=''", 129) + "/>"), Code::forbidden_xml,
+                      "128 attributes"));
+  EXPECT_TRUE(refused(Document::parse("<a" + repeated(" a{} = ''", 100000) + "/>"),
+                      Code::forbidden_xml, "thousands"));
+  EXPECT_TRUE(refused(Document::parse("<a" + repeated(" xmlns:a{}='urn:a'", 129) + "/>"),
+                      Code::forbidden_xml, "namespaces"));
+  EXPECT_TRUE(refused(Document::parse("<abc/>", {.bytes = 5}), Code::too_large));
+}
+
+TEST(Document, NamesTheLineOfAnError) {
+  EXPECT_TRUE(refused(Document::parse("\n<a>\n<b></a>"), Code::malformed_xml, "line 3"));
+  EXPECT_TRUE(refused(Document::parse("<x:a/>"), Code::malformed_xml, "prefix x"));
+}
+
+TEST(Document, SaysWhatItGotInsteadOfXml) {
+  EXPECT_TRUE(refused(Document::parse(" "), Code::malformed_xml, "empty"));
+  EXPECT_TRUE(refused(Document::parse("<!DOCTYPE html><html>"), Code::malformed_xml, "web page"));
+  EXPECT_TRUE(refused(Document::parse("{\"a\": 1}"), Code::malformed_xml, "not XML"));
+}
+
+TEST(Document, ReadsMarkedEncodings) {
+  using namespace std::string_view_literals;
+  for (const std::string_view bytes :
+       {"\xef\xbb\xbf<a>\xc3\xab</a>"sv, "\xff\xfe<\0a\0>\0\xeb\0<\0/\0a\0>\0"sv,
+        "<?xml version='1.0' encoding='ISO-8859-1'?><a>\xeb</a>"sv,
+        "\r\n<?xml version='1.0' encoding='utf-16'?><a>\xc3\xab</a>"sv}) {
+    EXPECT_EQ(must(Document::parse(bytes)).root().text(), "ë");
+  }
+  EXPECT_TRUE(refused(Document::parse("<a>\xeb</a>"), Code::malformed_xml, "not UTF-8"));
+  EXPECT_TRUE(refused(Document::parse("<?xml version='1.0' encoding='UTF-7'?><a/>"),
+                      Code::malformed_xml, "utf-7"));
+}
+
+TEST(Document, ParsesAFragmentWithTheNamespacesOfItsPlace) {
+  const Document outer = must(Document::parse("<a xmlns:p='urn:p'><b/></a>"));
+  const Element place = outer.root().first_child();
+  EXPECT_TRUE(must(Document::parse_within("<p:c/>", place)).root().is({"urn:p", "c"}));
+  EXPECT_TRUE(refused(Document::parse_within("<c/><d/>", place), Code::malformed_xml));
+  EXPECT_TRUE(
+      refused(Document::parse_within("<c/></context><context>", place), Code::malformed_xml));
+}
+
+TEST(Element, ReadsTextThatACommentDivides) {
+  const Document document = must(Document::parse("<a>admin<!-- -->.evil<![CDATA[.org]]></a>"));
+  EXPECT_EQ(document.root().text(), "admin.evil.org");
+}
+
+TEST(Element, ReadsAWholeAttributeWithReferences) {
+  const Document document =
+      must(Document::parse("<a xmlns:p='urn:p' p:b='no' b='1&amp;&#50;&lt;'/>"));
+  EXPECT_EQ(document.root().attribute("b"), "1&2<");
+  EXPECT_EQ(document.root().attribute(Name{"urn:p", "b"}), "no");
+}
+
+TEST(Element, RefusesASecondChildWhereOneIsExpected) {
+  const Document document = must(Document::parse("<a><b/><b/></a>"));
+  EXPECT_TRUE(refused(document.root().one_child({"", "b"}), Code::malformed_message, "more than"));
+  EXPECT_TRUE(refused(document.root().one_child({"", "c"}), Code::malformed_message, "no c"));
+}
+
+TEST(Element, SerializesWithTheNamespacesInScope) {
+  const Document document = must(Document::parse("<a xmlns:p='urn:p'><b t='p:ë'/></a>"));
+  EXPECT_EQ(document.root().first_child().serialize(), R"(<b xmlns:p="urn:p" t="p:ë"/>)");
+}
+
+TEST(Writer, KeepsTextAsText) {
+  const std::string hostile = "\"'><b>&amp;\r\n\t]]>";
+  const Document document =
+      must(Document::parse(Writer().open("a").attribute("v", hostile).text(hostile).finish()));
+  EXPECT_EQ(document.root().attribute("v"), hostile);
+  EXPECT_EQ(document.root().text(), hostile);
+}
+
+}  // namespace
+}  // namespace pep::xml
