@@ -11,7 +11,7 @@ function(pep_library name)
 endfunction()
 
 # A folder includes only the folders before it.
-foreach(layer base crypto xml store net soap saml wss xacml sts config gate)
+foreach(layer base crypto xml net store soap saml wss geo xacml ogc sts config gate)
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${layer}/CMakeLists.txt)
     add_subdirectory(${layer})
   endif()

@@ -81,7 +81,7 @@ Result<std::string> to_utf8(std::string_view bytes, std::string_view charset) {
   iconv_t opened = is_convertible(charset) ? iconv_open("UTF-8", std::string(charset).c_str())
                                            : reinterpret_cast<iconv_t>(-1);
   if (opened == reinterpret_cast<iconv_t>(-1)) {
-    return fail(Code::bad_request, "the encoding \"{}\" is not supported; use UTF-8", charset);
+    return fail(code::bad_request, "the encoding \"{}\" is not supported; use UTF-8", charset);
   }
   const Handle<void, iconv_close> converter(opened);
   std::string text(bytes.size() * 3, '\0');
@@ -90,7 +90,7 @@ Result<std::string> to_utf8(std::string_view bytes, std::string_view charset) {
   size_t in_left = bytes.size();
   size_t out_left = text.size();
   if (iconv(converter.get(), &in, &in_left, &out, &out_left) == static_cast<size_t>(-1)) {
-    return fail(Code::bad_request, "byte {} is not valid {}", bytes.size() - in_left, charset);
+    return fail(code::bad_request, "byte {} is not valid {}", bytes.size() - in_left, charset);
   }
   text.resize(text.size() - out_left);
   return text;
@@ -111,7 +111,7 @@ Result<std::string> decode_text(std::string_view bytes) {
     return to_utf8(bytes, declared);
   }
   if (const size_t valid = valid_utf8_prefix(bytes); valid != bytes.size()) {
-    return fail(Code::bad_request, "line {} is not UTF-8 (byte {}); save the text as UTF-8",
+    return fail(code::bad_request, "line {} is not UTF-8 (byte {}); save the text as UTF-8",
                 1 + std::count(bytes.begin(), bytes.begin() + valid, '\n'),
                 printable(bytes.substr(valid, 1)));
   }

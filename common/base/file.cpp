@@ -29,11 +29,11 @@ Result<std::string> read_all(const Descriptor& file, std::string_view name, size
     if (count == 0) return bytes;
     if (count < 0 && errno == EINTR) continue;
     if (count < 0) {
-      return fail(Code::unreadable_file, "cannot read {}: {}", name, system_error_text());
+      return fail(code::unreadable_file, "cannot read {}: {}", name, system_error_text());
     }
     bytes.append(block, count);
     if (bytes.size() > limit) {
-      return fail(Code::unreadable_file, "{} is larger than the limit of {} bytes", name, limit);
+      return fail(code::unreadable_file, "{} is larger than the limit of {} bytes", name, limit);
     }
   }
 }
@@ -43,7 +43,7 @@ Result<void> write_all(const Descriptor& file, std::string_view name, std::strin
     const ssize_t count = write(file.get(), bytes.data(), bytes.size());
     if (count < 0 && errno == EINTR) continue;
     if (count < 0) {
-      return fail(Code::unreadable_file, "cannot write {}: {}", name, system_error_text());
+      return fail(code::unreadable_file, "cannot write {}: {}", name, system_error_text());
     }
     bytes.remove_prefix(count);
   }
@@ -52,14 +52,14 @@ Result<void> write_all(const Descriptor& file, std::string_view name, std::strin
 
 Result<std::string> read_file(const std::string& path, size_t limit) {
   const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
-  if (!file) return fail(Code::unreadable_file, "cannot read {}: {}", path, system_error_text());
+  if (!file) return fail(code::unreadable_file, "cannot read {}: {}", path, system_error_text());
   return read_all(file, path, limit);
 }
 
 Result<std::string> read_text_file(const std::string& path, size_t limit) {
   PEP_ASSIGN(const std::string bytes, read_file(path, limit));
   Result<std::string> text = decode_text(bytes);
-  if (!text) return fail(Code::unreadable_file, "{}: {}", path, text.error().reason);
+  if (!text) return fail(code::unreadable_file, "{}: {}", path, text.error().reason);
   return text;
 }
 

@@ -5,28 +5,13 @@
 namespace pep {
 namespace {
 
-constexpr CodeInfo kCodes[] = {
-#define PEP_CODE(name, status, message, cure) {#name, status, message, cure},
-#include "base/codes/all.def"
-#undef PEP_CODE
-};
-
 // A reason quotes its input. The cure after it must still fit one line of a server's log.
 constexpr size_t kMaxReason = 1200;
 
 }  // namespace
 
-const CodeInfo& describe(Code code) { return kCodes[static_cast<size_t>(code)]; }
-
-std::optional<Code> code_named(std::string_view name) {
-  for (size_t i = 0; i < std::size(kCodes); ++i) {
-    if (kCodes[i].name == name) return static_cast<Code>(i);
-  }
-  return std::nullopt;
-}
-
 std::string Error::explain() const {
-  const std::string_view cure = describe(code).cure;
+  const std::string_view cure = code->cure;
   const std::string line = printable(reason, kMaxReason);
   return cure.empty() ? line : fmt::format("{}; {}", line, cure);
 }

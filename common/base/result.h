@@ -8,25 +8,9 @@
 #include <tl/expected.hpp>
 #include <utility>
 
+#include "base/code.h"
+
 namespace pep {
-
-enum class Code {
-#define PEP_CODE(name, ...) name,
-#include "base/codes/all.def"
-#undef PEP_CODE
-};
-
-struct CodeInfo {
-  std::string_view name;
-  int status;
-  /// Safe to show to anybody.
-  std::string_view message;
-  /// Empty where the reason says it all.
-  std::string_view cure;
-};
-
-const CodeInfo& describe(Code code);
-std::optional<Code> code_named(std::string_view name);
 
 struct Error {
   Code code;

@@ -80,15 +80,15 @@ bool has_enormous_tag(std::string_view text) {
 }
 
 Result<void> check_looks_like_xml(std::string_view text) {
-  if (text.empty()) return fail(Code::malformed_xml, "it is empty");
+  if (text.empty()) return fail(code::malformed_xml, "it is empty");
   if (starts_with_ignoring_case(text, "<!doctype html") ||
       starts_with_ignoring_case(text, "<html")) {
-    return fail(Code::malformed_xml, "it is a web page, perhaps a login or error page, not XML");
+    return fail(code::malformed_xml, "it is a web page, perhaps a login or error page, not XML");
   }
   if (!text.starts_with('<') || text.find('\0') != std::string_view::npos) {
-    return fail(Code::malformed_xml, "it is not XML; it begins \"{}\"", printable(text, 40));
+    return fail(code::malformed_xml, "it is not XML; it begins \"{}\"", printable(text, 40));
   }
-  if (has_enormous_tag(text)) return fail(Code::forbidden_xml, "a tag has thousands of attributes");
+  if (has_enormous_tag(text)) return fail(code::forbidden_xml, "a tag has thousands of attributes");
   return {};
 }
 
@@ -99,11 +99,11 @@ std::string_view without_declaration(std::string_view text) {
 
 Result<std::string> decode_limited(std::string_view bytes, const Limits& limits) {
   if (bytes.size() > limits.bytes) {
-    return fail(Code::too_large, "the XML has {} bytes; the limit is {}", bytes.size(),
+    return fail(code::too_large, "the XML has {} bytes; the limit is {}", bytes.size(),
                 limits.bytes);
   }
   Result<std::string> text = decode_text(bytes);
-  if (!text) text.error().code = Code::malformed_xml;
+  if (!text) text.error().code = code::malformed_xml;
   return text;
 }
 
@@ -115,7 +115,7 @@ Result<DocHandle> parse_utf8(std::string_view whole, const Limits& limits) {
   const ErrorCapture errors;
   const Handle<xmlParserCtxt, xmlFreeParserCtxt> parser(
       xmlCreateMemoryParserCtxt(text.data(), static_cast<int>(text.size())));
-  if (!parser) return fail(Code::internal_error, "no memory for the XML parser");
+  if (!parser) return fail(code::internal_error, "no memory for the XML parser");
   // Another module may have changed the process-wide defaults that a new context starts with.
   parser->options = 0;
   xmlCtxtUseOptions(parser.get(), XML_PARSE_NONET | XML_PARSE_IGNORE_ENC | XML_PARSE_BIG_LINES);
@@ -130,13 +130,13 @@ Result<DocHandle> parse_utf8(std::string_view whole, const Limits& limits) {
 
   xmlParseDocument(parser.get());
   DocHandle document(std::exchange(parser->myDoc, nullptr));
-  if (guard.has_dtd) return fail(Code::forbidden_xml, "it has a DTD, which is never accepted");
+  if (guard.has_dtd) return fail(code::forbidden_xml, "it has a DTD, which is never accepted");
   if (guard.violated != nullptr) {
-    return fail(Code::forbidden_xml, "it has more than {} {}", guard.limit, guard.violated);
+    return fail(code::forbidden_xml, "it has more than {} {}", guard.limit, guard.violated);
   }
   if (!document || !parser->wellFormed || !parser->nsWellFormed || !errors.message().empty() ||
       xmlDocGetRootElement(document.get()) == nullptr) {
-    return fail(Code::malformed_xml, "line {}: {}", errors.line(), errors.message());
+    return fail(code::malformed_xml, "line {}: {}", errors.line(), errors.message());
   }
   return document;
 }
@@ -165,7 +165,7 @@ Result<Document> Document::parse_within(std::string_view bytes, Element context,
   Document document(parsed.release());
   document.root_ = document.root_.first_child();
   if (!document.root_ || document.root_.next_sibling()) {
-    return fail(Code::malformed_xml, "it is not exactly one element");
+    return fail(code::malformed_xml, "it is not exactly one element");
   }
   return document;
 }

@@ -114,7 +114,7 @@ Result<Element> Element::optional_child(Name name) const {
   const Element first = child(name);
   for (Element it = first.next_sibling(); it; it = it.next_sibling()) {
     if (it.is(name)) {
-      return fail(Code::malformed_message, "{} has more than one {}", local_name(), name.local);
+      return fail(code::malformed_message, "{} has more than one {}", local_name(), name.local);
     }
   }
   return first;
@@ -122,7 +122,7 @@ Result<Element> Element::optional_child(Name name) const {
 
 Result<Element> Element::one_child(Name name) const {
   PEP_ASSIGN(const Element only, optional_child(name));
-  if (!only) return fail(Code::malformed_message, "{} has no {}", local_name(), name.local);
+  if (!only) return fail(code::malformed_message, "{} has no {}", local_name(), name.local);
   return only;
 }
 

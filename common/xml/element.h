@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "base/result.h"
+#include "xml/codes.h"
 
 struct _xmlNode;
 

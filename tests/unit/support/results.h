@@ -24,7 +24,7 @@ template <typename T>
   if (result.error().code == code && reason.find(mention) != std::string::npos) {
     return ::testing::AssertionSuccess();
   }
-  return ::testing::AssertionFailure() << describe(result.error().code).name << ": " << reason;
+  return ::testing::AssertionFailure() << result.error().code->name << ": " << reason;
 }
 
 }  // namespace pep::test

@@ -17,32 +17,32 @@ std::string repeated(std::string_view pattern, int count) {
 
 TEST(Document, RefusesADtd) {
   EXPECT_TRUE(refused(Document::parse("<!DOCTYPE a [<!ENTITY x 'y'>]><a>&x;</a>"),
-                      Code::forbidden_xml, "DTD"));
-  EXPECT_TRUE(refused(Document::parse("<!DOCTYPE a SYSTEM 'a.dtd'><a/>"), Code::forbidden_xml));
+                      code::forbidden_xml, "DTD"));
+  EXPECT_TRUE(refused(Document::parse("<!DOCTYPE a SYSTEM 'a.dtd'><a/>"), code::forbidden_xml));
 }
 
 TEST(Document, HoldsItsLimits) {
   EXPECT_TRUE(Document::parse(repeated("<a>", 64) + repeated("</a>", 64)));
   EXPECT_TRUE(refused(Document::parse(repeated("<a>", 65) + repeated("</a>", 65)),
-                      Code::forbidden_xml, "64 levels"));
-  EXPECT_TRUE(refused(Document::parse("<a" + repeated(" a{}=''", 129) + "/>"), Code::forbidden_xml,
+                      code::forbidden_xml, "64 levels"));
+  EXPECT_TRUE(refused(Document::parse("<a" + repeated(" a{}=''", 129) + "/>"), code::forbidden_xml,
                       "128 attributes"));
   EXPECT_TRUE(refused(Document::parse("<a" + repeated(" a{} = ''", 100000) + "/>"),
-                      Code::forbidden_xml, "thousands"));
+                      code::forbidden_xml, "thousands"));
   EXPECT_TRUE(refused(Document::parse("<a" + repeated(" xmlns:a{}='urn:a'", 129) + "/>"),
-                      Code::forbidden_xml, "namespaces"));
-  EXPECT_TRUE(refused(Document::parse("<abc/>", {.bytes = 5}), Code::too_large));
+                      code::forbidden_xml, "namespaces"));
+  EXPECT_TRUE(refused(Document::parse("<abc/>", {.bytes = 5}), code::too_large));
 }
 
 TEST(Document, NamesTheLineOfAnError) {
-  EXPECT_TRUE(refused(Document::parse("\n<a>\n<b></a>"), Code::malformed_xml, "line 3"));
-  EXPECT_TRUE(refused(Document::parse("<x:a/>"), Code::malformed_xml, "prefix x"));
+  EXPECT_TRUE(refused(Document::parse("\n<a>\n<b></a>"), code::malformed_xml, "line 3"));
+  EXPECT_TRUE(refused(Document::parse("<x:a/>"), code::malformed_xml, "prefix x"));
 }
 
 TEST(Document, SaysWhatItGotInsteadOfXml) {
-  EXPECT_TRUE(refused(Document::parse(" "), Code::malformed_xml, "empty"));
-  EXPECT_TRUE(refused(Document::parse("<!DOCTYPE html><html>"), Code::malformed_xml, "web page"));
-  EXPECT_TRUE(refused(Document::parse("{\"a\": 1}"), Code::malformed_xml, "not XML"));
+  EXPECT_TRUE(refused(Document::parse(" "), code::malformed_xml, "empty"));
+  EXPECT_TRUE(refused(Document::parse("<!DOCTYPE html><html>"), code::malformed_xml, "web page"));
+  EXPECT_TRUE(refused(Document::parse("{\"a\": 1}"), code::malformed_xml, "not XML"));
 }
 
 TEST(Document, ReadsMarkedEncodings) {
@@ -53,18 +53,18 @@ TEST(Document, ReadsMarkedEncodings) {
         "\r\n<?xml version='1.0' encoding='utf-16'?><a>\xc3\xab</a>"sv}) {
     EXPECT_EQ(must(Document::parse(bytes)).root().text(), "ë");
   }
-  EXPECT_TRUE(refused(Document::parse("<a>\xeb</a>"), Code::malformed_xml, "not UTF-8"));
+  EXPECT_TRUE(refused(Document::parse("<a>\xeb</a>"), code::malformed_xml, "not UTF-8"));
   EXPECT_TRUE(refused(Document::parse("<?xml version='1.0' encoding='UTF-7'?><a/>"),
-                      Code::malformed_xml, "utf-7"));
+                      code::malformed_xml, "utf-7"));
 }
 
 TEST(Document, ParsesAFragmentWithTheNamespacesOfItsPlace) {
   const Document outer = must(Document::parse("<a xmlns:p='urn:p'><b/></a>"));
   const Element place = outer.root().first_child();
   EXPECT_TRUE(must(Document::parse_within("<p:c/>", place)).root().is({"urn:p", "c"}));
-  EXPECT_TRUE(refused(Document::parse_within("<c/><d/>", place), Code::malformed_xml));
+  EXPECT_TRUE(refused(Document::parse_within("<c/><d/>", place), code::malformed_xml));
   EXPECT_TRUE(
-      refused(Document::parse_within("<c/></context><context>", place), Code::malformed_xml));
+      refused(Document::parse_within("<c/></context><context>", place), code::malformed_xml));
 }
 
 TEST(Element, ReadsTextThatACommentDivides) {
@@ -81,8 +81,8 @@ TEST(Element, ReadsAWholeAttributeWithReferences) {
 
 TEST(Element, RefusesASecondChildWhereOneIsExpected) {
   const Document document = must(Document::parse("<a><b/><b/></a>"));
-  EXPECT_TRUE(refused(document.root().one_child({"", "b"}), Code::malformed_message, "more than"));
-  EXPECT_TRUE(refused(document.root().one_child({"", "c"}), Code::malformed_message, "no c"));
+  EXPECT_TRUE(refused(document.root().one_child({"", "b"}), code::malformed_message, "more than"));
+  EXPECT_TRUE(refused(document.root().one_child({"", "c"}), code::malformed_message, "no c"));
 }
 
 TEST(Element, SerializesWithTheNamespacesInScope) {

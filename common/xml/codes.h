@@ -1,3 +1,9 @@
+#pragma once
+
+#include "base/code.h"
+
+namespace pep::code {
+
 PEP_CODE(malformed_xml, 400, "The message could not be read.", "")
 PEP_CODE(forbidden_xml, 400, "The message has a form that this site does not accept.", "")
 PEP_CODE(malformed_message, 400, "The message is incomplete or has an unexpected form.", "")
@@ -13,3 +19,5 @@ PEP_CODE(unsupported_algorithm, 400, "The message is protected by a method that 
 PEP_CODE(decryption_failed, 403, "The message could not be decrypted.",
          "check that the peer encrypts to the certificate in this site's metadata")
 PEP_CODE(unverifiable_message, 403, "The message could not be decrypted and verified.", "")
+
+}  // namespace pep::code
