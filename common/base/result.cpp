@@ -25,9 +25,9 @@ Failure within(std::string_view context, const Error& error) {
 }
 
 Failure conceal(Code code, const Error& error) {
-  const CodeInfo& hidden = describe(error.code);
-  return fail(code, "{}: {}{}{}", hidden.name, error.reason, hidden.cure.empty() ? "" : "; ",
-              hidden.cure);
+  const Code hidden = error.code;
+  return fail(code, "{}: {}{}{}", hidden->name, error.reason, hidden->cure.empty() ? "" : "; ",
+              hidden->cure);
 }
 
 }  // namespace pep

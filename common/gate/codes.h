@@ -12,7 +12,8 @@ PEP_CODE(unknown_request, 403, "This sign-in did not begin at this site. Please 
 PEP_CODE(login_timed_out, 403, "Signing in took too long. Please sign in again.", "")
 PEP_CODE(cookies_missing, 403,
          "Your browser did not return this site's cookie. Allow cookies for this site, and sign in "
-         "again in one and the same browser.", "")
+         "again in one and the same browser.",
+         "")
 PEP_CODE(wrong_host, 403,
          "You opened this site under another host name than its own, so its cookie was lost. Use "
          "the link below.",
