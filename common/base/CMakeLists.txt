@@ -1,4 +1,5 @@
 find_package(fmt REQUIRED GLOBAL)
-find_package(ZLIB REQUIRED)
+find_package(ZLIB REQUIRED GLOBAL)
 pkg_check_modules(RE2 REQUIRED IMPORTED_TARGET GLOBAL re2)
-pep_library(base PUBLIC fmt::fmt Threads::Threads PRIVATE ZLIB::ZLIB PkgConfig::RE2)
+pkg_check_modules(CURL REQUIRED IMPORTED_TARGET GLOBAL libcurl)
+pep_library(base PUBLIC fmt::fmt Threads::Threads PRIVATE ZLIB::ZLIB PkgConfig::RE2 PkgConfig::CURL)
