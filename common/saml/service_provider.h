@@ -1,0 +1,22 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "base/time.h"
+#include "crypto/key.h"
+
+namespace pep::saml {
+
+/// This site, under one host name.
+struct ServiceProvider {
+  std::string entity_id;
+  std::string consumer_url;
+  /// Empty if the site takes no part in single logout.
+  std::string logout_url;
+  /// The first signs; all decrypt.
+  std::vector<crypto::KeyPair> key_pairs;
+  Duration clock_skew = std::chrono::minutes(3);
+};
+
+}  // namespace pep::saml
