@@ -1,0 +1,1 @@
+pep_library(soap PUBLIC pep_xml)
