@@ -1,0 +1,11 @@
+option(PEP_GEOMETRY "Build with geometry, on GEOS and PROJ" ON)
+
+find_package(nlohmann_json REQUIRED)
+set(libraries nlohmann_json::nlohmann_json)
+if(PEP_GEOMETRY)
+  pkg_check_modules(GEOS REQUIRED IMPORTED_TARGET geos)
+  pkg_check_modules(PROJ REQUIRED IMPORTED_TARGET proj)
+  list(APPEND libraries PkgConfig::GEOS PkgConfig::PROJ)
+endif()
+pep_library(geo PUBLIC pep_xml PRIVATE ${libraries})
+target_compile_definitions(pep_geo PUBLIC PEP_GEOMETRY=$<BOOL:${PEP_GEOMETRY}>)
