@@ -21,7 +21,7 @@ class Decryptor {
   static constexpr size_t kMaxKeysPerPart = 4;
   static constexpr size_t kMaxKeysPerMessage = 64;
 
-  /// `keys` must outlive it. RSA PKCS#1 v1.5 and 3DES are tried only if `any_legacy_peer`.
+  /// RSA PKCS#1 v1.5 and 3DES are tried only if `any_legacy_peer`.
   Decryptor(std::span<const crypto::PrivateKey> keys, bool any_legacy_peer);
   Decryptor(std::span<const crypto::KeyPair> key_pairs, bool any_legacy_peer);
 

@@ -40,7 +40,7 @@ struct PartToSign {
 };
 
 /// A ds:Signature, with exclusive canonicalisation, that holds wherever it is put. `key_info` is
-/// the markup inside its KeyInfo; empty for the certificate.
+/// the markup inside its KeyInfo; empty for the certificate. Markup declares all prefixes but ds.
 Result<std::string> sign_detached(std::span<const PartToSign> parts, const crypto::KeyPair& signer,
                                   std::string_view key_info = {},
                                   crypto::Hash hash = crypto::Hash::sha256);

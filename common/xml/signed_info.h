@@ -1,0 +1,34 @@
+#pragma once
+
+// The structure of a ds:Signature, checked before anything is computed from it.
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "base/result.h"
+#include "crypto/key.h"
+#include "xml/element.h"
+
+namespace pep::xml {
+
+struct Reference {
+  /// The fragment of the URI; empty for URI="".
+  std::string_view id;
+  Element transforms;
+  crypto::Hash hash;
+  std::string digest;
+};
+
+struct SignatureParts {
+  Element signed_info;
+  Element canonicalization;
+  crypto::SignatureMethod method;
+  std::vector<Reference> references;
+  std::string value;
+  Element key_info;
+};
+
+Result<SignatureParts> read_signature(Element signature);
+
+}  // namespace pep::xml
