@@ -53,7 +53,8 @@ class SimpleSamlPhp:
         write_file(self.dir / "sites" / f"{name}.json", json.dumps(options or {}))
         write_file(self.dir / "sites" / f"{name}.xml", metadata.body)
 
-    def login(self, browser, url, user="alice"):
+    @staticmethod
+    def login(browser, url, user="alice"):
         """Opens a page, signs in where the provider asks, and returns the page where that ends."""
         page = browser.get(url, follow=True)
         while page.status == 200 and page.forms:
