@@ -72,9 +72,9 @@ struct Assertion {
   Attributes attributes;
 };
 
-/// Reads `assertion`, which is the signed element itself, its child, or decrypted from its child.
+/// The caller has verified a signature over `element`, or over the ciphertext that it came from.
 /// Advice is never read. A condition that we do not know fails with unknown_condition.
-Result<Assertion> read_assertion(xml::Element assertion, xml::Decryptor& decryptor);
+Result<Assertion> read_assertion(xml::Element element, xml::Decryptor& decryptor);
 inline Result<Assertion> read_assertion(const xml::SignedElement& assertion,
                                         xml::Decryptor& decryptor) {
   return read_assertion(assertion.element(), decryptor);

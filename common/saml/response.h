@@ -48,4 +48,19 @@ Result<VerifiedAssertion> verify_response(std::string_view xml, const ServicePro
                                           const Providers& providers, Time now,
                                           Trace* trace = nullptr);
 
+/// What is known about a Response that came inside a SOAP message.
+struct Enclosure {
+  /// If we asked one provider for it, no other may be its issuer.
+  ProviderPtr sender;
+  /// The Response's parent, if `sender` has signed it. Then nothing inside need be signed.
+  std::optional<xml::SignedElement> signed_parent;
+};
+
+/// The same rules for the artifact binding and for ECP, where Destination is optional.
+Result<VerifiedAssertion> verify_enclosed_response(xml::Element response,
+                                                   const Enclosure& enclosure,
+                                                   const ServiceProvider& site,
+                                                   const Providers& providers, Time now,
+                                                   Trace* trace = nullptr);
+
 }  // namespace pep::saml

@@ -17,6 +17,13 @@ struct ServiceProvider {
   /// The first signs; all decrypt.
   std::vector<crypto::KeyPair> key_pairs;
   Duration clock_skew = std::chrono::minutes(3);
+
+  /// Never null.
+  Result<const crypto::KeyPair*> signer() const {
+    if (key_pairs.empty())
+      return fail(code::bad_configuration, "this site has no key to sign with");
+    return &key_pairs.front();
+  }
 };
 
 }  // namespace pep::saml

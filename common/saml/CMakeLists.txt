@@ -1,0 +1,1 @@
+pep_library(saml PUBLIC pep_xml)
