@@ -17,7 +17,7 @@ class ResponseVerifier {
         providers_(providers),
         now_(now),
         trace_(trace),
-        decryptor_(site.key_pairs, providers.has_legacy()) {}
+        decryptor_(site.decryption_keys(), providers.has_legacy()) {}
 
   Result<VerifiedAssertion> verify() {
     PEP_CHECK(run("structure", &ResponseVerifier::check_structure));

@@ -17,13 +17,12 @@ struct ServiceProvider {
   /// The first signs; all decrypt.
   std::vector<crypto::KeyPair> key_pairs;
   Duration clock_skew = std::chrono::minutes(3);
+  /// Keys without a certificate, which only decrypt.
+  std::vector<crypto::PrivateKey> bare_keys;
 
   /// Never null.
-  Result<const crypto::KeyPair*> signer() const {
-    if (key_pairs.empty())
-      return fail(code::bad_configuration, "this site has no key to sign with");
-    return &key_pairs.front();
-  }
+  Result<const crypto::KeyPair*> signer() const;
+  std::vector<crypto::PrivateKey> decryption_keys() const;
 };
 
 }  // namespace pep::saml

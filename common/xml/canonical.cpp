@@ -146,7 +146,8 @@ Result<std::string> apply_transforms(Element target, Selection selection, Elemen
   TransformChain chain;
   Element step = transforms.first_child();
   if (step.attribute("Algorithm") == kEnvelopedTransform) {
-    chain.add(step);
+    // A signature that is kept outside the document has nothing to remove from it.
+    if (step.node()->doc == target.node()->doc) chain.add(step);
     step = step.next_sibling();
   }
   if (step) {

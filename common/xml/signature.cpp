@@ -60,13 +60,21 @@ Result<void> check_digest(const Reference& reference, Element covered, std::stri
               covered.local_name());
 }
 
+// SAML core 5.4.2.
+Result<void> check_one_reference(const SignatureParts& parts) {
+  if (parts.references.size() == 1) return {};
+  return fail(code::malformed_message, "the signature has {} references instead of one",
+              parts.references.size());
+}
+
 Result<Selection> select_parent(const Reference& reference, Element element,
                                 std::string_view id_attribute) {
-  if (reference.id.empty() && !element.parent()) return Selection::document;
+  if (!reference.id) return fail(code::malformed_message, "the Reference has no URI");
+  if (reference.id->empty() && !element.parent()) return Selection::document;
   const std::string_view id = element.trimmed_attribute(id_attribute);
   if (!id.empty() && reference.id == id) return Selection::element;
   return fail(code::bad_signature, "the signature in {} \"{}\" is for something else: \"{}{}\"",
-              element.local_name(), id, reference.id.empty() ? "" : "#", reference.id);
+              element.local_name(), id, reference.id->empty() ? "" : "#", *reference.id);
 }
 
 }  // namespace
@@ -102,6 +110,14 @@ class SignatureVerifier {
     return SignedElement(output.covered, signer_);
   }
 
+  Result<SignedElement> verify_whole(const Reference& reference, Element root,
+                                     std::string_view bytes) const {
+    if (!reference.transforms && check_digest(reference, root, bytes)) {
+      return SignedElement(root, signer_);
+    }
+    return verify(reference, root, Selection::document);
+  }
+
  private:
   explicit SignatureVerifier(Certificate signer) : signer_(std::move(signer)) {}
 
@@ -113,11 +129,7 @@ Result<SignedElement> verify_enveloped(Element element, const Trust& trust,
   PEP_ASSIGN(const Element signature, element.optional_child(kSignature));
   if (!signature) return fail(code::unsigned_message, "{} has no signature", element.local_name());
   PEP_ASSIGN(const SignatureParts parts, read_signature(signature));
-  // SAML core 5.4.2.
-  if (parts.references.size() != 1) {
-    return fail(code::malformed_message, "the signature in {} has {} references instead of one",
-                element.local_name(), parts.references.size());
-  }
+  PEP_CHECK(check_one_reference(parts));
   const Reference& reference = parts.references.front();
   PEP_ASSIGN(const Selection selection, select_parent(reference, element, id_attribute));
   PEP_ASSIGN(const auto verifier, SignatureVerifier::open(parts, trust));
@@ -131,14 +143,27 @@ Result<std::vector<SignedElement>> verify_detached(Element signature, const IdIn
   PEP_ASSIGN(const auto verifier, SignatureVerifier::open(parts, trust));
   std::vector<SignedElement> covered;
   for (const Reference& reference : parts.references) {
-    const Element target = ids.find(reference.id);
+    const std::string_view id = reference.id.value_or("");
+    const Element target = ids.find(id);
     if (!target) {
-      return fail(code::bad_signature, "the signed part \"#{}\" is missing", reference.id);
+      return fail(code::bad_signature, "the signed part \"#{}\" is missing", id);
     }
     PEP_ASSIGN(SignedElement part, verifier.verify(reference, target, foreign));
     covered.push_back(std::move(part));
   }
   return covered;
+}
+
+Result<SignedElement> verify_external(Element signature, Element root, std::string_view bytes,
+                                      const Trust& trust) {
+  PEP_ASSIGN(const SignatureParts parts, read_signature(signature));
+  PEP_CHECK(check_one_reference(parts));
+  const Reference& reference = parts.references.front();
+  if (!reference.id.value_or("").empty() || root.parent()) {
+    return fail(code::bad_signature, "the signature is not for the whole document");
+  }
+  PEP_ASSIGN(const auto verifier, SignatureVerifier::open(parts, trust));
+  return verifier.verify_whole(reference, root, bytes);
 }
 
 Result<void> verify_bytes(std::string_view algorithm, std::string_view message,

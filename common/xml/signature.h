@@ -66,6 +66,12 @@ Result<std::vector<SignedElement>> verify_detached(Element signature, const IdIn
                                                    const Trust& trust,
                                                    const ForeignTransform* foreign = nullptr);
 
+/// Verifies a signature that travels apart from the whole document that it covers, and so has one
+/// reference with an empty URI or none. `bytes` are what `root` was parsed from: without transforms
+/// the digest may be of those, or of their inclusive canonical form.
+Result<SignedElement> verify_external(Element signature, Element root, std::string_view bytes,
+                                      const Trust& trust);
+
 /// Verifies a signature over plain bytes under the same rules for algorithms and keys.
 Result<void> verify_bytes(std::string_view algorithm, std::string_view message,
                           std::string_view signature, const Trust& trust);

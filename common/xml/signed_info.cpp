@@ -76,10 +76,9 @@ Result<crypto::SignatureMethod> read_signature_method(Element element) {
   return method;
 }
 
-Result<std::string_view> read_fragment(Element reference) {
+Result<std::optional<std::string_view>> read_fragment(Element reference) {
   const std::optional<std::string_view> uri = reference.attribute("URI");
-  if (!uri) return fail(code::malformed_message, "a Reference has no URI");
-  if (uri->empty()) return *uri;
+  if (!uri || uri->empty()) return uri;
   if (uri->size() > 1 && uri->starts_with('#') && !contains(*uri, "(")) return uri->substr(1);
   return fail(code::forbidden_xml, "the Reference \"{}\" is not to an ID in this message", *uri);
 }

@@ -2,6 +2,7 @@
 
 // The structure of a ds:Signature, checked before anything is computed from it.
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -13,8 +14,8 @@
 namespace pep::xml {
 
 struct Reference {
-  /// The fragment of the URI; empty for URI="".
-  std::string_view id;
+  /// The fragment of the URI: empty for URI="", and absent without a URI.
+  std::optional<std::string_view> id;
   Element transforms;
   crypto::Hash hash;
   std::string digest;

@@ -30,7 +30,8 @@ void write_reference(Writer& writer, const PartToSign& part, crypto::Hash hash) 
 
 /// A signature that lacks only its value, which may depend on where it is put.
 Result<Document> draft_signature(std::span<const PartToSign> parts, const crypto::KeyPair& signer,
-                                 std::string_view key_info, const SigningOptions& options) {
+                                 std::optional<std::string_view> key_info,
+                                 const SigningOptions& options) {
   Writer writer;
   writer.open("ds:Signature").declare("ds", kDsigNs).open("ds:SignedInfo");
   write_algorithm(writer, "ds:CanonicalizationMethod", options.canonicalization);
@@ -38,10 +39,10 @@ Result<Document> draft_signature(std::span<const PartToSign> parts, const crypto
                   uri_of(signature_method_for(signer.key, options.hash)));
   for (const PartToSign& part : parts) write_reference(writer, part, options.hash);
   writer.close().open("ds:SignatureValue").close();
-  if (key_info.empty()) {
+  if (key_info && key_info->empty()) {
     write_key_info(writer, signer.certificate);
-  } else {
-    writer.open("ds:KeyInfo").markup(key_info);
+  } else if (key_info) {
+    writer.open("ds:KeyInfo").markup(*key_info);
   }
   return Document::parse(writer.finish());
 }
@@ -84,7 +85,9 @@ Result<std::string> sign_enveloped(std::string_view xml, const crypto::KeyPair& 
                 options.id_attribute);
   }
   PEP_ASSIGN(part.bytes, canonicalize(root, signing.canonicalization));
-  PEP_ASSIGN(const Document draft, draft_signature({&part, 1}, signer, {}, signing));
+  const auto key_info =
+      options.include_certificate ? std::optional<std::string_view>("") : std::nullopt;
+  PEP_ASSIGN(const Document draft, draft_signature({&part, 1}, signer, key_info, signing));
   PEP_CHECK(fill_in_value(insert_copy(draft.root(), root, options.placement), signer.key, signing));
   return root.serialize();
 }

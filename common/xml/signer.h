@@ -25,9 +25,11 @@ struct EnvelopedOptions {
   /// SAML 2.0 wants it after the Issuer, SAML 1.1 last, metadata first.
   Placement placement = Placement::after_first_child;
   SigningOptions signing;
+  /// Without it there is no KeyInfo.
+  bool include_certificate = true;
 };
 
-/// The root element of `xml` with a signature inside that carries the certificate.
+/// The root element of `xml` with a signature inside.
 Result<std::string> sign_enveloped(std::string_view xml, const crypto::KeyPair& signer,
                                    const EnvelopedOptions& options = {});
 
