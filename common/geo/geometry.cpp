@@ -65,7 +65,7 @@ Result<Geometry> read_area(std::string_view text) {
                 "them, or name their system in the file");
   }
   PEP_CHECK(check_valid(area));
-  return area.prepared();
+  return area.prepared().with({});
 }
 
 }  // namespace
@@ -95,7 +95,8 @@ Result<Geometry> Geometry::make(Shape shape, Crs crs) {
   PEP_CHECK(check_structure(shape));
   if (crs.north_first) shape.swap_axes();
   const Box bounds = shape.bounds();
-  return Geometry(std::make_shared<const Data>(Data{std::move(shape), crs.epsg, bounds}));
+  return Geometry(std::make_shared<const Data>(Data{std::move(shape), crs.epsg, bounds}),
+                  {crs.north_first});
 }
 
 const Shape& Geometry::shape() const { return data_->shape; }
@@ -106,7 +107,8 @@ GeosCache* Geometry::cache() const { return data_->cache.get(); }
 Geometry Geometry::prepared() const {
   if (cache() != nullptr) return *this;
   return Geometry(
-      std::make_shared<const Data>(Data{shape(), epsg(), bounds(), std::make_unique<GeosCache>()}));
+      std::make_shared<const Data>(Data{shape(), epsg(), bounds(), std::make_unique<GeosCache>()}),
+      notation_);
 }
 
 Result<Geometry> read_geometry(std::string_view text, Crs crs) {

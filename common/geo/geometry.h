@@ -21,6 +21,14 @@ Result<void> check_nesting(int depth);
 
 class GeosCache;
 
+/// What the source of a geometry said beside its coordinates.
+struct Notation {
+  bool north_first = false;
+  /// Decimal places that count; all of them if unset.
+  std::optional<int> precision;
+  bool may_transform = true;
+};
+
 /// A shape in a coordinate system. Immutable, cheap to copy, and usable from many threads at once.
 /// Whatever the order in its source, x points east and y north.
 class Geometry {
@@ -34,6 +42,9 @@ class Geometry {
   /// As Shape::of() makes it.
   bool is_box() const { return shape() == Shape::of(bounds()); }
 
+  const Notation& notation() const { return notation_; }
+  Geometry with(const Notation& notation) const { return {data_, notation}; }
+
   /// The same geometry, indexed for many comparisons: for the constants of a policy.
   Geometry prepared() const;
 
@@ -42,9 +53,11 @@ class Geometry {
 
  private:
   struct Data;
-  explicit Geometry(std::shared_ptr<const Data> data) : data_(std::move(data)) {}
+  Geometry(std::shared_ptr<const Data> data, const Notation& notation)
+      : data_(std::move(data)), notation_(notation) {}
 
   std::shared_ptr<const Data> data_;
+  Notation notation_;
 };
 
 /// `crs` holds where the text names no system. WKT may begin with `SRID=n;` (east first) or

@@ -20,10 +20,14 @@ using ProjObject = Handle<PJ, proj_destroy>;
 /// never holds up the use of another.
 class ProjProjection final : public Projection {
  public:
-  ProjProjection(ProjContext context, ProjObject operation, bool north_first)
-      : context_(std::move(context)), operation_(std::move(operation)), north_first_(north_first) {}
+  ProjProjection(ProjContext context, ProjObject operation, bool north_first, bool in_metres)
+      : context_(std::move(context)),
+        operation_(std::move(operation)),
+        north_first_(north_first),
+        in_metres_(in_metres) {}
 
   bool north_first() const override { return north_first_; }
+  bool in_metres() const override { return in_metres_; }
   void to_degrees(std::span<Point> points) const override { run(PJ_FWD, points); }
   void from_degrees(std::span<Point> points) const override { run(PJ_INV, points); }
 
@@ -42,6 +46,7 @@ class ProjProjection final : public Projection {
   ProjContext context_;
   ProjObject operation_;
   bool north_first_;
+  bool in_metres_;
 };
 
 ProjObject crs_from_register(PJ_CONTEXT* context, int epsg) {
@@ -52,6 +57,14 @@ ProjObject crs_from_register(PJ_CONTEXT* context, int epsg) {
 bool is_two_dimensional(const PJ* crs) {
   const PJ_TYPE type = proj_get_type(crs);
   return type == PJ_TYPE_GEOGRAPHIC_2D_CRS || type == PJ_TYPE_PROJECTED_CRS;
+}
+
+bool has_metre_axes(PJ_CONTEXT* context, const PJ* crs) {
+  const ProjObject axes(proj_crs_get_coordinate_system(context, crs));
+  const char* unit = "";
+  proj_cs_get_axis_info(context, axes.get(), 0, nullptr, nullptr, nullptr, nullptr, &unit, nullptr,
+                        nullptr);
+  return std::string_view(unit) == "metre";
 }
 
 }  // namespace
@@ -79,7 +92,8 @@ Result<std::shared_ptr<const Projection>> look_up_in_proj(int epsg) {
   }
   const bool north_first =
       proj_is_equivalent_to(registered.get(), east_first.get(), PJ_COMP_EQUIVALENT) == 0;
-  return std::make_shared<ProjProjection>(std::move(owner), std::move(normalised), north_first);
+  return std::make_shared<ProjProjection>(std::move(owner), std::move(normalised), north_first,
+                                          has_metre_axes(context, registered.get()));
 }
 
 }  // namespace pep::geo

@@ -15,6 +15,7 @@ thread_local KnownSystemsOnly* current_restriction = nullptr;
 class Degrees final : public Projection {
  public:
   bool north_first() const override { return true; }
+  bool in_metres() const override { return false; }
   void to_degrees(std::span<Point> /*points*/) const override {}
   void from_degrees(std::span<Point> /*points*/) const override {}
 };
@@ -23,6 +24,7 @@ class Degrees final : public Projection {
 class WebMercator final : public Projection {
  public:
   bool north_first() const override { return false; }
+  bool in_metres() const override { return true; }
 
   void to_degrees(std::span<Point> points) const override {
     for (Point& point : points) {

@@ -18,6 +18,7 @@ class Projection {
 
   /// The registered axis order.
   virtual bool north_first() const = 0;
+  virtual bool in_metres() const = 0;
   /// Both work east first. A point that has no image becomes infinite.
   virtual void to_degrees(std::span<Point> points) const = 0;
   virtual void from_degrees(std::span<Point> points) const = 0;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "geo/operations.h"
 #include "geo/projection.h"
@@ -114,6 +115,19 @@ Result<Geometry> transform(const Geometry& geometry, int epsg) {
                 geometry.epsg(), epsg);
   }
   return Geometry::make(std::move(*image), {epsg});
+}
+
+Result<int> metric_system_for(const Geometry& geometry) {
+  PEP_ASSIGN(const auto projection, Projection::of(geometry.epsg()));
+  const Box& box = geometry.bounds();
+  if (projection->in_metres() || box.empty()) return geometry.epsg();
+  Path middle{{std::midpoint(box.low.x, box.high.x), std::midpoint(box.low.y, box.high.y)}};
+  projection->to_degrees(middle);
+  if (!lies_on_earth({middle[0], middle[0]})) {
+    return fail(code::bad_geometry, "the geometry lies outside EPSG:{}", geometry.epsg());
+  }
+  constexpr int kFirstNorthernZone = 32601;
+  return kFirstNorthernZone + std::min(static_cast<int>((middle[0].x + 180) / 6), 59);
 }
 
 Result<Geometry> footprint(const Geometry& geometry) {
