@@ -1,0 +1,1 @@
+pep_library(ogc PUBLIC pep_geo pep_soap PRIVATE PkgConfig::LIBXML2)
