@@ -1,1 +1,1 @@
-pep_library(saml PUBLIC pep_xml)
+pep_library(saml PUBLIC pep_xml pep_net pep_soap)

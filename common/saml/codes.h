@@ -23,6 +23,8 @@ PEP_CODE(not_yet_valid, 403, "The clocks of this site and the sign-in service di
 PEP_CODE(expired, 403, "The sign-in is too old. Please sign in again.",
          "if this happens to fresh logins, set both clocks by NTP, or raise PepClockSkew")
 PEP_CODE(wrong_request, 403, "The answer belongs to another request. Please try again.", "")
+PEP_CODE(unknown_artifact, 403,
+         "This sign-in has been used already, or is too old. Please sign in again.", "")
 PEP_CODE(unknown_condition, 403, "The sign-in has a condition that this site cannot check.", "")
 PEP_CODE(unconfirmed_subject, 403, "The sign-in cannot be used from a browser.",
          "have the provider send a bearer SubjectConfirmation")

@@ -69,6 +69,13 @@ Result<void> check_destination(xml::Element message, std::string_view us, bool r
               printable(destination, 1024), us);
 }
 
+Result<void> check_answers(xml::Element response, std::string_view request_id) {
+  const std::string_view answered = response.trimmed_attribute("InResponseTo");
+  if (answered == request_id) return {};
+  return fail(code::wrong_request, "the {} answers \"{}\", not our request \"{}\"",
+              response.local_name(), answered, request_id);
+}
+
 Result<std::optional<Time>> read_optional_time(xml::Element element, std::string_view attribute) {
   const std::optional<std::string_view> text = element.attribute(attribute);
   if (!text) return std::optional<Time>();

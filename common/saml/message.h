@@ -16,6 +16,8 @@ namespace pep::saml {
 
 inline constexpr std::string_view kSuccess = "urn:oasis:names:tc:SAML:2.0:status:Success";
 inline constexpr std::string_view kNoPassive = "urn:oasis:names:tc:SAML:2.0:status:NoPassive";
+inline constexpr std::string_view kPartialLogout =
+    "urn:oasis:names:tc:SAML:2.0:status:PartialLogout";
 
 struct Status {
   std::string code;
@@ -25,6 +27,8 @@ struct Status {
   bool is_success() const { return code == kSuccess; }
   /// The provider could not answer a passive request without showing a page.
   bool is_no_passive() const { return second_code == kNoPassive || code == kNoPassive; }
+  /// Of a logout: some other site may still have its session.
+  bool is_partial() const { return second_code == kPartialLogout; }
   std::string describe() const;
 };
 
@@ -46,6 +50,9 @@ Result<std::string> read_issuer(xml::Element parent);
 
 /// A Destination must be `us`. Only where it is not `required` may it be absent.
 Result<void> check_destination(xml::Element message, std::string_view us, bool required);
+
+/// InResponseTo must be `request_id`.
+Result<void> check_answers(xml::Element response, std::string_view request_id);
 
 Result<std::optional<Time>> read_optional_time(xml::Element element, std::string_view attribute);
 Result<Time> read_time(xml::Element element, std::string_view attribute);
