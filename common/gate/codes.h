@@ -4,6 +4,8 @@
 
 namespace pep::code {
 
+// Not an error: the step needs the body or a thread, or has answered. See Exchange.
+PEP_CODE(interrupted, 500, "Something went wrong on this site.", "")
 PEP_CODE(login_required, 401, "You need to sign in to see this.", "")
 PEP_CODE(unsolicited_response, 403, "Signing in has to begin at this site.",
          "to let logins begin at the provider, set PepIdpInitiated on")
@@ -20,6 +22,11 @@ PEP_CODE(wrong_host, 403,
          "redirect other host names to PepBaseUrl, or correct PepBaseUrl")
 PEP_CODE(wrong_browser, 403, "This sign-in began in another browser. Please sign in again.", "")
 PEP_CODE(replayed, 403, "This sign-in has been used already. Please sign in again.", "")
+PEP_CODE(form_not_kept, 401,
+         "You need to sign in, and this site cannot keep your form meanwhile. Sign in in another "
+         "tab, then reload this page to send the form again.",
+         "")
+PEP_CODE(form_gone, 400, "That form was sent already, or is too old. Please fill it in again.", "")
 PEP_CODE(no_user, 403, "The sign-in service did not say who you are.",
          "have the provider release that attribute, or name another with PepUser")
 PEP_CODE(unusable_user, 403, "Your login name cannot be used on this site.",

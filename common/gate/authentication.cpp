@@ -1,0 +1,50 @@
+#include "gate/authentication.h"
+
+#include "gate/federation/federation.h"
+#include "gate/signed_soap/signed_soap.h"
+#include "gate/sso/sso.h"
+#include "gate/token/tokens.h"
+
+namespace pep::gate {
+namespace {
+
+// What a request itself presents goes before the browser's session.
+Result<Identity::Ptr> find_identity(Exchange& exchange) {
+  // A front controller at an open location must still learn who passed on the way to it.
+  if (!exchange.auth.is_on()) return exchange.visit.identity;
+  Identity::Ptr identity;
+  if (exchange.auth.signed_soap) {
+    PEP_ASSIGN(identity, signed_soap::authenticate(exchange));
+  }
+  if (!identity && exchange.auth.token) {
+    PEP_ASSIGN(identity, token::authenticate(exchange));
+  }
+  if (!identity && exchange.auth.sso) return sso::authenticate(exchange);
+  return identity;
+}
+
+}  // namespace
+
+Result<void> authenticate(Exchange& exchange) {
+  PEP_ASSIGN(Identity::Ptr identity, find_identity(exchange));
+  return identity ? admit(exchange, std::move(identity)) : Result<void>();
+}
+
+Result<void> admit(Exchange& exchange, Identity::Ptr identity) {
+  exchange.pass.identity = std::move(identity);
+  PEP_ASSIGN(exchange.pass.user, federation::user_of(exchange.site, exchange.pass));
+  return {};
+}
+
+Failure challenge(Exchange& exchange, std::string_view why) {
+  const config::Auth& auth = exchange.auth;
+  const bool serves_programs = auth.token || auth.signed_soap;
+  if (auth.sso && (!serves_programs || exchange.request.accepts("text/html"))) {
+    return sso::challenge(exchange);
+  }
+  if (auth.token) return token::challenge(exchange);
+  if (auth.signed_soap) return signed_soap::challenge(exchange);
+  return fail(code::access_denied, "{}, and this location has no PepAuth", why);
+}
+
+}  // namespace pep::gate

@@ -1,0 +1,130 @@
+#include "gate/sso/admission.h"
+
+#include "base/record.h"
+#include "config/login.h"
+#include "gate/authentication.h"
+#include "gate/federation/federation.h"
+#include "gate/operations/operations.h"
+#include "gate/sso/login_state.h"
+#include "gate/sso/session.h"
+#include "saml/response.h"
+
+namespace pep::gate::sso {
+namespace {
+
+constexpr Duration kParkingTime = std::chrono::minutes(1);
+// Covers the moment between the check of the time and the commit, and clocks of other machines.
+constexpr Duration kReplayMargin = std::chrono::minutes(1);
+// Format 1: request ID, assertion ID, end of use, the provider's end of session, identity.
+constexpr uint64_t kArrivalFormat = 1;
+
+std::string parking_key(const Address& address, std::string_view ticket) {
+  return store_key("arrival", {address.base_url, ticket});
+}
+
+Result<void> check_solicited(const Exchange& exchange, const Address& address,
+                             const Arrival& arrival) {
+  const std::string_view issuer = arrival.identity->issuer();
+  if (!arrival.request_id.empty()) {
+    PEP_CHECK(from_request_id(exchange, address, arrival.request_id, issuer));
+  } else if (!exchange.site.settings.get(config::kIdpInitiated)) {
+    return fail(code::unsolicited_response, "the response of {} answers no request", issuer);
+  }
+  return {};
+}
+
+Result<void> check_browser(const Exchange& exchange, const Address& address,
+                           const Arrival& arrival) {
+  if (arrival.request_id.empty()) return check_solicited(exchange, address, arrival);
+  PEP_ASSIGN(const LoginState state,
+             from_request_id(exchange, address, arrival.request_id, arrival.identity->issuer()));
+  return check_same_browser(exchange, address, state);
+}
+
+// A session that is over as it begins would send the browser round and round.
+Result<void> check_still_usable(const Exchange& exchange, const Arrival& arrival) {
+  if (exchange.now >= arrival.provider_end) {
+    return fail(code::expired, "SessionNotOnOrAfter passed {} ago",
+                format_duration(exchange.now - arrival.provider_end));
+  }
+  if (exchange.now >= arrival.usable_until) return fail(code::expired, "the assertion is too old");
+  return {};
+}
+
+}  // namespace
+
+Result<Arrival> verify_arrival(Exchange& exchange, const Address& address, std::string_view xml) {
+  PEP_CHECK(exchange.allow_waiting());
+  PEP_ASSIGN(const saml::VerifiedAssertion assertion,
+             saml::verify_response(xml, address.party, *exchange.site.providers, exchange.now));
+  Arrival arrival{
+      .identity = Identity::from(assertion, exchange),
+      .request_id = assertion.in_response_to(),
+      .assertion_id = assertion.id(),
+      .usable_until = assertion.usable_until(),
+      .provider_end = assertion.authentication().session_not_on_or_after.value_or(store::kNever)};
+  PEP_CHECK(check_solicited(exchange, address, arrival));
+  return arrival;
+}
+
+Result<void> admit_arrival(Exchange& exchange, const Address& address, const Arrival& arrival) {
+  PEP_CHECK(exchange.allow_waiting());
+  PEP_CHECK(check_browser(exchange, address, arrival));
+  PEP_CHECK(check_still_usable(exchange, arrival));
+  PEP_CHECK(admit(exchange, arrival.identity));
+
+  const std::string_view issuer = arrival.identity->issuer();
+  SessionPlan plan = plan_new_session(exchange, address, arrival.provider_end);
+  plan.changes.insert(
+      plan.changes.begin(),
+      {store::Change::Kind::insert, store_key("replay", {issuer, arrival.assertion_id}),
+       RecordWriter(1).finish(), arrival.usable_until + kReplayMargin});
+  PEP_ASSIGN(const bool is_first_use, exchange.site.store->commit(plan.changes));
+  if (!is_first_use) {
+    return fail(code::replayed, "the assertion {} of {} was used before", arrival.assertion_id,
+                issuer);
+  }
+
+  std::vector<Field>& headers = exchange.answer_headers;
+  headers.push_back(std::move(plan.cookie));
+  remove_login_cookies(exchange, address, headers);
+  for (Field& header : federation::remember_choice(exchange, address, issuer)) {
+    headers.push_back(std::move(header));
+  }
+  operations::observe(exchange, {operations::Event::Kind::login});
+  return {};
+}
+
+Result<std::string> park_arrival(Exchange& exchange, const Address& address,
+                                 const Arrival& arrival) {
+  PEP_CHECK(exchange.allow_waiting());
+  std::string ticket = address.secrets.tag(
+      "arrival", fmt::format("{}\n{}", arrival.identity->issuer(), arrival.assertion_id));
+  RecordWriter record(kArrivalFormat);
+  record.text(arrival.request_id).text(arrival.assertion_id).time(arrival.usable_until);
+  record.time(arrival.provider_end).text(arrival.identity->bytes());
+  PEP_CHECK(exchange.site.store->commit_one({store::Change::Kind::put, parking_key(address, ticket),
+                                             record.finish(), exchange.now + kParkingTime}));
+  return ticket;
+}
+
+Result<Arrival> parked_arrival(Exchange& exchange, const Address& address,
+                               std::string_view ticket) {
+  PEP_CHECK(exchange.allow_waiting());
+  PEP_ASSIGN(const std::optional<store::Record> parked,
+             exchange.site.store->find(parking_key(address, ticket)));
+  if (!parked) {
+    return fail(code::login_timed_out,
+                "no login waits under this ticket; machines that serve one site need one PepStore");
+  }
+  PEP_ASSIGN(RecordReader record, RecordReader::open(parked->value, "arrival", kArrivalFormat));
+  Arrival arrival{.request_id = std::string(record.text()),
+                  .assertion_id = std::string(record.text()),
+                  .usable_until = record.time(),
+                  .provider_end = record.time()};
+  PEP_ASSIGN(arrival.identity, Identity::restore(std::string(record.text())));
+  PEP_CHECK(record.finish());
+  return arrival;
+}
+
+}  // namespace pep::gate::sso

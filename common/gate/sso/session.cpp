@@ -1,0 +1,124 @@
+#include "gate/sso/session.h"
+
+#include "base/encoding.h"
+#include "base/record.h"
+#include "config/session.h"
+#include "crypto/random.h"
+#include "gate/federation/federation.h"
+
+namespace pep::gate::sso {
+namespace {
+
+// Record format 1: base URL, user, time of creation, absolute end, identity.
+constexpr uint64_t kSessionFormat = 1;
+
+// Cookie format 1: "1", 24 random bytes in base64url, and a tag over those.
+constexpr std::string_view kSessionCookie = "s";
+constexpr std::string_view kCookieFormat = "1";
+constexpr size_t kCookieSecretSize = 1 + 32;
+constexpr size_t kCookieSize = kCookieSecretSize + 16;
+
+std::string session_key(const Address& address, std::string_view cookie) {
+  const crypto::Sha256 hash =
+      crypto::sha256({address.base_url, "\n", address.party.entity_id, "\n", cookie});
+  return std::string(kSessionKeyPrefix).append(crypto::bytes_of(hash));
+}
+
+// Renewing is a write, so it waits until a tenth of the idle time, or a minute, is used up.
+void renew(const Exchange& exchange, Session& session) {
+  const Duration idle = exchange.site.settings.get(config::kSessionIdle);
+  const Time wanted = std::min(exchange.now + idle, session.ends);
+  const Duration step = std::min<Duration>(idle / 10, std::chrono::minutes(1));
+  if (wanted <= session.expires) return;
+  if (wanted - session.expires < step && wanted != session.ends) return;
+  exchange.site.store->extend(session.key, wanted);
+  session.expires = wanted;
+}
+
+}  // namespace
+
+Result<Session> decode_session(std::string_view key, const store::Record& record) {
+  PEP_ASSIGN(RecordReader reader, RecordReader::open(record.value, "session", kSessionFormat));
+  Session session{.key = std::string(key),
+                  .base_url = std::string(reader.text()),
+                  .user = std::string(reader.text()),
+                  .created = reader.time(),
+                  .ends = reader.time(),
+                  .expires = record.expires};
+  const std::string_view identity = reader.text();
+  PEP_CHECK(reader.finish());
+  PEP_ASSIGN(session.identity, Identity::restore(std::string(identity)));
+  return session;
+}
+
+Result<std::optional<Session>> find_session(Exchange& exchange, const Address& address) {
+  const std::string_view cookie = session_cookie(exchange, address);
+  if (cookie.empty()) return std::nullopt;
+  const std::string key = session_key(address, cookie);
+  PEP_ASSIGN(const std::optional<store::Record> record, exchange.look_up(key));
+  if (!record) return std::nullopt;
+  Result<Session> session = decode_session(key, *record);
+  if (!session) {
+    // A new login cures this, whereas a refusal would last as long as the record.
+    exchange.write(Level::error, session.error().explain());
+    return std::nullopt;
+  }
+
+  const Duration lifetime = exchange.site.settings.get(config::kSessionLifetime);
+  session->ends = std::min(session->ends, session->created + lifetime);
+  if (exchange.now >= session->ends ||
+      !federation::still_trusts(exchange.site, session->identity->issuer())) {
+    return std::nullopt;
+  }
+  renew(exchange, *session);
+  return std::move(*session);
+}
+
+std::string_view session_cookie(const Exchange& exchange, const Address& address) {
+  const std::string_view cookie = address.cookies.find(exchange.visit.cookies, kSessionCookie);
+  return cookie.size() == kCookieSize && cookie.starts_with(kCookieFormat) ? cookie : "";
+}
+
+bool was_issued(const Address& address, std::string_view cookie) {
+  return cookie.size() == kCookieSize &&
+         address.secrets.is_tag(cookie.substr(kCookieSecretSize), "session",
+                                cookie.substr(0, kCookieSecretSize));
+}
+
+SessionPlan plan_new_session(const Exchange& exchange, const Address& address, Time provider_end) {
+  const config::Settings& settings = exchange.site.settings;
+  const Identity& identity = *exchange.pass.identity;
+  const Time ends = std::min(exchange.now + settings.get(config::kSessionLifetime), provider_end);
+  std::string cookie = std::string(kCookieFormat) + base64url_encode(crypto::random_bytes(24));
+  cookie += address.secrets.tag("session", cookie);
+  const std::string key = session_key(address, cookie);
+
+  RecordWriter record(kSessionFormat);
+  record.text(address.base_url).text(exchange.pass.user).time(exchange.now).time(ends);
+  record.text(identity.bytes());
+  SessionPlan plan{plan_end_of_session(exchange, address).changes,
+                   address.cookies.set(kSessionCookie, cookie, {})};
+  plan.changes.push_back({store::Change::Kind::put, key, record.finish(),
+                          std::min(exchange.now + settings.get(config::kSessionIdle), ends)});
+  if (!identity.name_id().empty()) {
+    plan.changes.push_back(
+        {store::Change::Kind::join,
+         session_group(address.party.entity_id, identity.issuer(), identity.name_id()), key, ends});
+  }
+  return plan;
+}
+
+SessionPlan plan_end_of_session(const Exchange& exchange, const Address& address) {
+  SessionPlan plan{.cookie = address.cookies.remove(kSessionCookie)};
+  if (const std::string_view cookie = session_cookie(exchange, address); !cookie.empty()) {
+    plan.changes.push_back({store::Change::Kind::erase, session_key(address, cookie)});
+  }
+  return plan;
+}
+
+std::string session_group(std::string_view entity_id, std::string_view issuer,
+                          std::string_view name_id) {
+  return store_key("sessions-of", {entity_id, issuer, name_id});
+}
+
+}  // namespace pep::gate::sso
