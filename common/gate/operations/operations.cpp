@@ -21,6 +21,7 @@ Result<void> prepare(Gate& gate, std::deque<Site>& sites) {
 }
 
 void observe(Exchange&, const Event&) {}
+void count_cache(const Exchange&, Cache, bool) {}
 void measure(Exchange&, const Verdict&, std::chrono::steady_clock::time_point) {}
 
 Result<Response> health(Exchange& exchange, const Address& /*address*/) {
