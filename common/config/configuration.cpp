@@ -3,6 +3,12 @@
 #include <algorithm>
 
 namespace pep::config {
+namespace {
+
+// Makes a server a site even if only one of its locations has a directive.
+const Setting<bool> kHasDirectives;
+
+}  // namespace
 
 Result<void> Configuration::apply(const Directive& directive, std::vector<std::string> words,
                                   Statement::Context context) {
@@ -19,6 +25,7 @@ Result<void> Configuration::apply(const Directive& directive, std::vector<std::s
                 directive.name, first->second.text());
   }
 
+  if (directive.scope != Scope::global) context.site.edit(kHasDirectives) = true;
   Statement statement(directive.name, std::move(words), std::move(context), needs_);
   if (const Result<void> applied = directive.apply(statement); !applied) {
     return within(directive.name, applied.error());

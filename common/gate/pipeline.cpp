@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 #include "config/headers.h"
+#include "gate/answer_filter.h"
 #include "gate/attributes.h"
 #include "gate/authentication.h"
 #include "gate/endpoints.h"
@@ -125,6 +126,14 @@ bool is_served(const config::Settings& location) {
 
 Verdict serve(const Call& call) {
   return run_steps(call, [](Exchange& x) { return answer_with(x, serve_location(x)); });
+}
+
+Verdict filter_answer(const Call& call, const AnswerFilter& filter, const Response& answer,
+                      bool is_whole) {
+  return run_steps(call, [&](Exchange& exchange) -> Result<void> {
+    if (exchange.visit.identity) PEP_CHECK(admit(exchange, exchange.visit.identity));
+    return answer_with(exchange, filter.filter(exchange, answer, is_whole));
+  });
 }
 
 bool meets(const Call& call, const Pass& pass, const config::Requirement& requirement) {

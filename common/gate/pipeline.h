@@ -46,6 +46,10 @@ Verdict guard(const Call& call);
 bool is_served(const config::Settings& location);
 Verdict serve(const Call& call);
 
+/// What to send in place of the application's answer, after a pass that had an AnswerFilter.
+Verdict filter_answer(const Call& call, const AnswerFilter& filter, const Response& answer,
+                      bool is_whole);
+
 /// For httpd's Require: whether the user of `pass` meets it, and our page for one who does not.
 bool meets(const Call& call, const Pass& pass, const config::Requirement& requirement);
 Verdict refuse(const Call& call, const Pass& pass, const Error& error);
