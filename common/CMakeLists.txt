@@ -12,5 +12,7 @@ endfunction()
 
 # A folder includes only the folders before it.
 foreach(layer base crypto xml net store soap saml wss geo xacml ogc sts config gate)
-  add_subdirectory(${layer})
+  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${layer}/CMakeLists.txt)
+    add_subdirectory(${layer})
+  endif()
 endforeach()
