@@ -65,15 +65,16 @@ std::string Message::without(xml::Element element) const {
   return with_envelope(SourceText(part_.content).without(element));
 }
 
-std::string Message::with_first_child(xml::Element parent, std::string_view markup) const {
-  return with_envelope(SourceText(part_.content).with_first_child(parent, markup));
+std::string Message::with_last_child(xml::Element parent, std::string_view markup) const {
+  return with_envelope(SourceText(part_.content).with_last_child(parent, markup));
 }
 
 std::string Message::with_header_block(std::string_view markup) const {
-  if (envelope_.header()) return with_first_child(envelope_.header(), markup);
+  const SourceText source(part_.content);
+  if (envelope_.header()) return with_envelope(source.with_first_child(envelope_.header(), markup));
   xml::Writer header;
   header.open("soap:Header").declare("soap", envelope_.root().ns()).markup(markup);
-  return with_envelope(SourceText(part_.content).with_before(envelope_.body(), header.finish()));
+  return with_envelope(source.with_before(envelope_.body(), header.finish()));
 }
 
 std::string Message::with_envelope(std::string_view bytes) const {

@@ -23,8 +23,8 @@ class Message {
   // declares the namespaces that it uses.
 
   std::string without(xml::Element element) const;
-  std::string with_first_child(xml::Element parent, std::string_view markup) const;
-  /// Adds the Header if there is none.
+  std::string with_last_child(xml::Element parent, std::string_view markup) const;
+  /// As the first block. Adds the Header if there is none.
   std::string with_header_block(std::string_view markup) const;
 
  private:

@@ -84,6 +84,15 @@ SourceText::Tag SourceText::start_tag(xml::Element element) const {
   return tag;
 }
 
+SourceText::Tag SourceText::end_tag(const Tag& start) const {
+  Tag last = start;
+  for (int depth = start.kind == Tag::Kind::start ? 1 : 0; depth > 0;) {
+    last = next_tag(last.end);
+    if (last.kind != Tag::Kind::empty) depth += last.kind == Tag::Kind::start ? 1 : -1;
+  }
+  return last;
+}
+
 std::string_view SourceText::name_in(const Tag& tag) const {
   const std::string_view rest = units().substr(tag.begin + 1);
   return rest.substr(0, rest.find_first_of(" \t\r\n/>"));
@@ -98,13 +107,8 @@ std::string SourceText::replaced(size_t begin, size_t end, std::string_view mark
 }
 
 std::string SourceText::without(xml::Element element) const {
-  const Tag first = start_tag(element);
-  Tag last = first;
-  for (int depth = first.kind == Tag::Kind::start ? 1 : 0; depth > 0;) {
-    last = next_tag(last.end);
-    if (last.kind != Tag::Kind::empty) depth += last.kind == Tag::Kind::start ? 1 : -1;
-  }
-  return replaced(first.begin, last.end, "");
+  const Tag start = start_tag(element);
+  return replaced(start.begin, end_tag(start).end, "");
 }
 
 std::string SourceText::with_before(xml::Element element, std::string_view markup) const {
@@ -120,6 +124,12 @@ std::string SourceText::with_first_child(xml::Element element, std::string_view 
   const std::string_view name =
       bytes_.substr((tag.begin + 1) * unit_size_, name_in(tag).size() * unit_size_);
   return fmt::format("{}{}{}", opened, name, bytes_.substr((tag.end - 1) * unit_size_));
+}
+
+std::string SourceText::with_last_child(xml::Element element, std::string_view markup) const {
+  const Tag end = end_tag(start_tag(element));
+  if (end.kind == Tag::Kind::empty) return with_first_child(element, markup);
+  return replaced(end.begin, end.begin, markup);
 }
 
 }  // namespace pep::soap

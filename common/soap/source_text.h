@@ -17,6 +17,7 @@ class SourceText {
   /// `markup` is UTF-8, with nothing but ASCII in its names.
   std::string with_before(xml::Element element, std::string_view markup) const;
   std::string with_first_child(xml::Element element, std::string_view markup) const;
+  std::string with_last_child(xml::Element element, std::string_view markup) const;
 
   /// 1, or 2 for UTF-16 and 4 for UTF-32.
   size_t unit_size() const { return unit_size_; }
@@ -32,6 +33,8 @@ class SourceText {
   std::string_view units() const { return unit_size_ == 1 ? bytes_ : narrowed_; }
   Tag next_tag(size_t from) const;
   Tag start_tag(xml::Element element) const;
+  /// The tag itself if it is empty.
+  Tag end_tag(const Tag& start) const;
   std::string_view name_in(const Tag& tag) const;
   std::string replaced(size_t begin, size_t end, std::string_view markup) const;
 

@@ -1,0 +1,1 @@
+pep_library(wss PUBLIC pep_saml pep_soap)
