@@ -1,0 +1,31 @@
+#pragma once
+
+#include <array>
+#include <string>
+#include <string_view>
+
+#include "store/store.h"
+
+namespace pep::sts {
+
+/// Slows the guessing of one user's password, for all workers, by refusing attempts for a while.
+/// It counts per name and address, with long waits, and per name alone, with short ones, so that a
+/// stranger cannot lock a user out for long. Whether the user exists plays no part.
+class FailureThrottle {
+ public:
+  /// `secret` hides the names in the store.
+  FailureThrottle(store::Store& store, std::string_view secret, std::string_view user,
+                  std::string_view address);
+
+  /// Zero if an attempt may be made now.
+  Result<Duration> remaining_wait(Time now) const;
+  Result<void> record_failure(Time now) const;
+  Result<void> record_success() const;
+
+ private:
+  store::Store& store_;
+  /// For the name and address, then for the name.
+  std::array<std::string, 2> keys_;
+};
+
+}  // namespace pep::sts
