@@ -3,6 +3,7 @@
 #include "config/directive.h"
 #include "config/federation.h"
 #include "config/site.h"
+#include "config/tokens.h"
 
 namespace pep::config {
 namespace {
@@ -32,6 +33,11 @@ Result<void> set_auth(Statement& statement) {
   if (auth.sso) {
     statement.needs(kMetadataSources,
                     "this site needs PepIdpMetadata, with its identity provider's metadata");
+  }
+  if (auth.token) {
+    statement.needs(kHasTokenIssuers,
+                    "this site needs PepTrustIssuer, with the ID and certificate of a token "
+                    "service, or a token service of its own with PepSts");
   }
   return {};
 }
