@@ -23,6 +23,14 @@ Result<Identity::Ptr> find_identity(Exchange& exchange) {
   return identity;
 }
 
+// Java's HTTP client accepts text/html by default, also when it calls a SOAP service.
+bool is_from_browser(const Request& request) {
+  if (request.count_headers("SOAPAction") > 0 || request.has_content_type("application/soap+xml")) {
+    return false;
+  }
+  return request.accepts("text/html") || !request.header("Sec-Fetch-Site").empty();
+}
+
 }  // namespace
 
 Result<void> authenticate(Exchange& exchange) {
@@ -39,9 +47,8 @@ Result<void> admit(Exchange& exchange, Identity::Ptr identity) {
 Failure challenge(Exchange& exchange, std::string_view why) {
   const config::Auth& auth = exchange.auth;
   const bool serves_programs = auth.token || auth.signed_soap;
-  if (auth.sso && (!serves_programs || exchange.request.accepts("text/html"))) {
+  if (auth.sso && (!serves_programs || is_from_browser(exchange.request)))
     return sso::challenge(exchange);
-  }
   if (auth.token) return token::challenge(exchange);
   if (auth.signed_soap) return signed_soap::challenge(exchange);
   return fail(code::access_denied, "{}, and this location has no PepAuth", why);

@@ -22,6 +22,8 @@ struct Refusal {
   std::string reference;
   /// Where to try again; may be empty.
   std::string login_url;
+  /// The attribute that did not satisfy the rules, such as `subject.role`; may be empty.
+  std::string attribute;
 };
 
 /// One call of the gate, as its steps see it. A step gives a Result: any failure ends the call, and
@@ -48,6 +50,8 @@ class Exchange final : public Log {
   /// For a refusal: words for the visitor instead of the code's own, and where a login should lead.
   std::string explanation;
   std::string return_to;
+  /// For a denial: see Refusal::attribute.
+  std::string refused_attribute;
   /// Words a refusal for a program, as a SOAP fault or the like, instead of our page.
   std::function<Response(const Refusal&)> reporter;
 

@@ -9,7 +9,8 @@ namespace {
 
 // Format 1: credential, issuer, the five parts of the NameID, session index, context class, time of
 // authentication, the number of all values, and the attributes, each a name and a list of values.
-constexpr uint64_t kIdentityFormat = 1;
+// Format 2 adds the end of validity (zero for none) and whether proxying is restricted.
+constexpr uint64_t kIdentityFormat = 2;
 
 }  // namespace
 
@@ -29,6 +30,7 @@ Identity::Ptr Identity::make(const Claims& claims) {
     record.text(name).number(values.size());
     for (const std::string& value : values) record.text(value);
   }
+  record.time(claims.valid_until.value_or(Time())).number(claims.restricts_proxying ? 1 : 0);
   return restore(record.finish()).value();
 }
 
@@ -57,6 +59,10 @@ Result<void> Identity::read() {
     for (std::string_view& value : unused.first(count)) value = record.text();
     attribute.values = unused.first(count);
     unused = unused.subspan(count);
+  }
+  if (record.version() >= 2) {
+    if (const Time end = record.time(); end != Time()) valid_until_ = end;
+    restricts_proxying_ = record.number() != 0;
   }
   return record.finish();
 }

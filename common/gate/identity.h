@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -57,6 +58,10 @@ class Identity {
   std::string_view context_class() const { return context_class_; }
   Time authenticated_at() const { return authenticated_at_; }
   std::span<const Attribute> attributes() const { return attributes_; }
+  /// What limits a token that is issued on the strength of this identity: the end that its issuer
+  /// set, if any, and a ProxyRestriction.
+  std::optional<Time> valid_until() const { return valid_until_; }
+  bool restricts_proxying() const { return restricts_proxying_; }
 
   const std::string& bytes() const { return bytes_; }
 
@@ -70,6 +75,8 @@ class Identity {
     std::string_view context_class;
     Time authenticated_at;
     const std::vector<saml::Attribute>& attributes;
+    std::optional<Time> valid_until = {};
+    bool restricts_proxying = false;
   };
 
   static Ptr make(const Claims& claims);
@@ -84,6 +91,8 @@ class Identity {
   std::string_view session_index_;
   std::string_view context_class_;
   Time authenticated_at_;
+  std::optional<Time> valid_until_;
+  bool restricts_proxying_ = false;
   std::vector<std::string_view> values_;
   std::vector<Attribute> attributes_;
 };

@@ -89,7 +89,8 @@ Response refusal_response(Exchange& exchange, const Error& error) {
   Refusal refusal{.code = error.code,
                   .message = exchange.explanation.empty() ? std::string(error.code->message)
                                                           : exchange.explanation,
-                  .reference = hex_encode(crypto::random_bytes(6))};
+                  .reference = hex_encode(crypto::random_bytes(6)),
+                  .attribute = exchange.refused_attribute};
   if (!exchange.return_to.empty()) refusal.login_url = sso::login_url(exchange, exchange.return_to);
   log_refusal(exchange, error, refusal.reference);
   operations::observe(

@@ -77,12 +77,12 @@ class Response:
 
     @property
     def code(self):
-        """The error code, if this is one of our refusals in HTML or JSON."""
-        return self._refusal_field("error", "code")
+        """The error code, if this is one of our refusals."""
+        return self.headers["Pep-Error"] or self._refusal_field("error", "code")
 
     @property
     def reference(self):
-        return self._refusal_field("reference", "reference")
+        return self.headers["Pep-Reference"] or self._refusal_field("reference", "reference")
 
     @property
     def refusal(self):
