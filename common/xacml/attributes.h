@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "base/time.h"
 #include "xacml/values/value.h"
@@ -24,6 +25,8 @@ struct AttributeKey {
   std::string id;
   /// If set, only values from this issuer count.
   std::optional<std::string> issuer;
+  /// The constant strings that its values are compared with, sorted.
+  std::vector<std::string> literals;
 };
 
 /// Collects the values of one attribute. If any of them does not convert to the type that the
@@ -40,9 +43,12 @@ class Bag {
   void add_geometry(std::shared_ptr<const geo::Geometry> geometry);
   /// A value in its full lexical form, from `holder` if that is not null.
   void add_literal(std::string_view text, xml::Element holder);
+  /// `value` has the key's type, and lives until the decision returns.
+  void add(const Value& value) { members_.push_back(value); }
   /// Makes the attribute Indeterminate.
   void fail(std::string_view reason, std::string_view code = status::kProcessingError);
 
+  Arena& arena() const { return arena_; }
   bool empty() const { return members_.empty() && !fault_; }
   /// A bag or a fault.
   Value finish() const { return fault_ ? *fault_ : Value::bag(key_.type, members_.items()); }

@@ -22,8 +22,9 @@ struct Literal {
   /// The DataType: see uri_of().
   std::string type;
   std::string text;
-  /// For an xpathExpression.
+  /// For an xpathExpression: its XPathCategory, and each prefix with its namespace.
   std::string xpath_category;
+  std::vector<std::pair<std::string, std::string>> namespaces;
   /// The element that it was read from, if any. It is valid while that Document lives.
   xml::Element element;
 };
@@ -85,6 +86,9 @@ struct Origin {
   /// 0 for the denial that ends every rules file.
   long line = 0;
 };
+
+/// "file:line"
+std::string to_text(const Origin& origin);
 
 /// One Result.
 struct Decision {

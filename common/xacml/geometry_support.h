@@ -1,7 +1,6 @@
 #pragma once
 
-// All that the engine needs for GeoXACML. The files in geometry/ define it; in a build without
-// geometry, no_geometry.cpp does.
+// All that the engine needs for GeoXACML. In a build without geometry, no value can be read.
 
 #include <memory>
 #include <string>

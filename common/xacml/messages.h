@@ -7,17 +7,12 @@
 #include "base/result.h"
 #include "xacml/codes.h"
 #include "xacml/decision.h"
+#include "xacml/namespaces.h"
 #include "xacml/policy.h"
 #include "xml/element.h"
 #include "xml/writer.h"
 
 namespace pep::xacml {
-
-namespace ns {
-inline constexpr std::string_view kPolicy2 = "urn:oasis:names:tc:xacml:2.0:policy:schema:os";
-inline constexpr std::string_view kContext2 = "urn:oasis:names:tc:xacml:2.0:context:schema:os";
-inline constexpr std::string_view kCore3 = "urn:oasis:names:tc:xacml:3.0:core:schema:wd-17";
-}  // namespace ns
 
 /// A decision request. One that was read points into its Document, which must outlive it and the
 /// Response to it.
@@ -47,7 +42,7 @@ Result<Request> read_request(xml::Element request);
 Result<Response> read_response(xml::Element response);
 
 /// Each writes one element, which declares its own namespaces. XACML 2.0 has no place for advice,
-/// nor for attributes in other than its own categories.
+/// and takes any category that it has no element for as one of subjects.
 void write_request(xml::Writer& out, const Request& request);
 void write_response(xml::Writer& out, const Response& response);
 

@@ -16,9 +16,9 @@ namespace pep::xacml {
 struct Program;
 
 struct PolicyFiles {
-  /// Files and folders. A folder stands for its *.xml, *.xacml and *.rules files, without the
-  /// hidden ones; those of them that no other refers to are roots. Of several roots, only one may
-  /// apply to a request.
+  /// Files and folders, of which only one may apply to a request. A folder stands for its *.xml,
+  /// *.xacml and *.rules files, without the hidden ones; those that no other refers to are combined
+  /// by deny-overrides.
   std::vector<std::string> roots;
   /// Files and folders of policies that count only where they are referred to.
   std::vector<std::string> references;

@@ -18,6 +18,16 @@ inline constexpr std::string_view kEnvironment =
     "urn:oasis:names:tc:xacml:3.0:attribute-category:environment";
 }  // namespace category
 
+/// XACML 2.0 names its four categories in its elements, in this order.
+struct Section {
+  std::string_view name;
+  std::string_view category;
+};
+inline constexpr Section kSections[] = {{"Subject", category::kSubject},
+                                        {"Resource", category::kResource},
+                                        {"Action", category::kAction},
+                                        {"Environment", category::kEnvironment}};
+
 /// The obligations that our modules carry out.
 namespace obligation {
 /// Each assignment sets the request header that its AttributeId names. Several values of one
@@ -27,6 +37,9 @@ inline constexpr std::string_view kHeader = "urn:saml-pep:obligation:header";
 inline constexpr std::string_view kRoute = "urn:saml-pep:obligation:route";
 /// One assignment, of any AttributeId: a sentence for the visitor. It may also come as advice.
 inline constexpr std::string_view kReason = "urn:saml-pep:obligation:reason";
+/// Each assignment is an obligation in the language SOL1, which travels with a TAS3 message.
+inline constexpr std::string_view kSol1 = "urn:tas3:sol1";
+inline constexpr std::string_view kSol1Requirement = "urn:tas3:sol1:require";
 }  // namespace obligation
 
 /// An attribute as administrators name it.

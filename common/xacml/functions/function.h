@@ -40,16 +40,25 @@ struct Call {
 };
 
 struct Function {
-  /// How the engine treats a call. The first five are plain calls of `run`.
+  /// What the engine knows about a function beyond `run`.
   enum class Role : uint8_t {
     plain,
+    // It depends on more than its arguments.
+    reads_request,
+    // Tests that never fail, and that an index can stand in for.
     equal,
-    is_in,
-    one_and_only,
-    reads_content,
+    shares_member,
+    starts_with,
+    ends_with,
+    matches_pattern,
+    below,
+    above,
+    between,
+    // Their arguments are evaluated one by one, as far as needed.
     conjunction,
     disjunction,
     n_of,
+    // Their first argument is a function, and they have no `run`.
     any_of,
     all_of,
     any_of_any,

@@ -7,6 +7,7 @@
 
 #include "geo/operations.h"
 #include "xacml/functions/function.h"
+#include "xacml/functions/workspace.h"
 
 namespace pep::code {
 
@@ -46,6 +47,7 @@ Value to_value(const Call& call, const geo::Geometry& geometry);
 /// Makes `Body`, which returns a Result, the `run` of a Function.
 template <auto Body>
 Value run_geometry(const Call& call) {
+  if (!call.workspace.spend(kStepsPerGeometry)) return call.workspace.exhaustion();
   const auto result = Body(call);
   return result ? to_value(call, *result) : geometry_fault(call, result.error());
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bit>
+#include <compare>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -92,6 +93,8 @@ class Value {
   const Path& path() const { return *static_cast<const Path*>(data_); }
   const geo::Geometry& geometry() const { return *static_cast<const geo::Geometry*>(data_); }
   std::span<const Value> members() const { return {static_cast<const Value*>(data_), size_}; }
+  /// The members of a bag, or else this one value.
+  std::span<const Value> each() const& { return is_bag() ? members() : std::span(this, 1); }
   const Fault& fault() const { return *static_cast<const Fault*>(data_); }
 
  private:
@@ -124,6 +127,8 @@ std::string to_text(const Value& value);
 
 /// The standard's equality of two single values of one type.
 bool equal(const Value& a, const Value& b);
+/// For strings, numbers, dates and times.
+std::partial_ordering compare(const Value& a, const Value& b);
 /// Equal values have equal hashes.
 uint64_t hash_of(const Value& value);
 
