@@ -11,13 +11,14 @@ constexpr std::string_view kPlainXml = "application/xml; charset=utf-8";
 
 /// One of the four that OGC 07-118 takes from WS-Trust.
 std::string_view trust_fault_code(Code code) {
-  for (const Code failed : {code::failed_authentication, code::too_many_failures}) {
-    if (code == failed) return "FailedAuthentication";
+  constexpr Code kUnsupported[] = {code::unsupported_token_type, code::unknown_relying_party,
+                                   code::unknown_delegate, code::password_not_text,
+                                   code::password_needs_https};
+  if (code == code::failed_authentication || code == code::too_many_failures) {
+    return "FailedAuthentication";
   }
   if (code == code::unknown_token_request) return "BadRequest";
-  for (const Code unsupported :
-       {code::unsupported_token_type, code::unknown_relying_party, code::unknown_delegate,
-        code::password_not_text, code::password_needs_https}) {
+  for (const Code unsupported : kUnsupported) {
     if (code == unsupported) return "RequestFailed";
   }
   return code->status >= 500 ? "RequestFailed" : "InvalidRequest";
