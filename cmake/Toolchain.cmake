@@ -32,3 +32,14 @@ function(pep_sources variable)
   file(GLOB_RECURSE found CONFIGURE_DEPENDS *.cpp)
   set(${variable} ${found} PARENT_SCOPE)
 endfunction()
+
+# Defines a server module from the current folder. It exports only what its exports.map lists, and
+# is never unloaded, since the libraries under it cannot be initialised twice.
+function(pep_module name)
+  pep_sources(sources)
+  add_library(${name} MODULE ${sources})
+  target_link_libraries(${name} PRIVATE pep_gate)
+  target_link_options(${name} PRIVATE LINKER:-z,nodelete
+                      LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+  set_target_properties(${name} PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+endfunction()

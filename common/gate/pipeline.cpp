@@ -36,14 +36,6 @@ Result<void> answer_with(Exchange& exchange, Result<Response> response) {
   return exchange.answer(std::move(*response));
 }
 
-// A browser sends no cookie with a preflight, and never a body.
-bool is_allowed_preflight(const Exchange& exchange) {
-  const Request& request = exchange.request;
-  return request.method == "OPTIONS" && exchange.location.get(config::kAllowPreflight) &&
-         !request.has_body && !request.header("Origin").empty() &&
-         !request.header("Access-Control-Request-Method").empty();
-}
-
 Result<bool> holds(Exchange& exchange, const config::Requirement& requirement) {
   std::vector<std::string> storage;
   PEP_ASSIGN(const Values values, values_of(exchange, requirement.attribute, storage));
@@ -78,7 +70,7 @@ Result<void> check_requirements(Exchange& exchange) {
 }
 
 Result<void> guard_location(Exchange& exchange, Demand demand) {
-  if (is_allowed_preflight(exchange)) return {};
+  if (is_allowed_preflight(exchange.location, exchange.request)) return {};
   PEP_CHECK(authenticate(exchange));
   if (exchange.auth.is_on() && !exchange.auth.optional && !exchange.pass.identity) {
     return challenge(exchange, "a user is needed");
@@ -134,6 +126,13 @@ Verdict filter_answer(const Call& call, const AnswerFilter& filter, const Respon
     if (exchange.visit.identity) PEP_CHECK(admit(exchange, exchange.visit.identity));
     return answer_with(exchange, filter.filter(exchange, answer, is_whole));
   });
+}
+
+// A browser sends no cookie with a preflight, and never a body.
+bool is_allowed_preflight(const config::Settings& location, const Request& request) {
+  return request.method == "OPTIONS" && location.get(config::kAllowPreflight) &&
+         !request.has_body && !request.header("Origin").empty() &&
+         !request.header("Access-Control-Request-Method").empty();
 }
 
 bool meets(const Call& call, const Pass& pass, const config::Requirement& requirement) {

@@ -50,7 +50,9 @@ Verdict serve(const Call& call);
 Verdict filter_answer(const Call& call, const AnswerFilter& filter, const Response& answer,
                       bool is_whole);
 
-/// For httpd's Require: whether the user of `pass` meets it, and our page for one who does not.
+/// For httpd's Require: whether a request is exempt, whether the user of `pass` meets it, and our
+/// page for one who does not.
+bool is_allowed_preflight(const config::Settings& location, const Request& request);
 bool meets(const Call& call, const Pass& pass, const config::Requirement& requirement);
 Verdict refuse(const Call& call, const Pass& pass, const Error& error);
 

@@ -134,7 +134,7 @@ def post_unasked(browser, site, xml, relay_state=None):
 def test_a_login_begun_at_the_provider_is_refused_by_default(server, site, browser, idp, signed_in):
     page = post_unasked(browser, site, idp.response(site=site))
     assert page.refusal == (403, "unsolicited_response")
-    assert "PepIdpInitiated" in server.log.line_for(page)
+    assert server.spell("PepIdpInitiated") in server.log.line_for(page)
     assert not signed_in(browser, site)
 
 
