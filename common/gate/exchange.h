@@ -46,6 +46,15 @@ class Exchange final : public Log {
   std::vector<Field> answer_headers;
   /// What decided, for the log and the audit: a rule, or a directive and its place.
   std::string rule;
+  /// Audit lines that wait for the verdict, since the call may yet be made again.
+  std::vector<std::string> shadow_refusals;
+
+  /// Further attributes for the policy, each under a name such as `env.control_point`.
+  std::vector<Field> facts;
+  /// Receives the SOL1 obligations of a Permit. Where it is null, such an obligation denies.
+  std::vector<std::string>* sticky_obligations = nullptr;
+  /// Set when a policy refuses: "Deny", "NotApplicable" or "Indeterminate".
+  std::string_view decision;
 
   /// For a refusal: words for the visitor instead of the code's own, and where a login should lead.
   std::string explanation;

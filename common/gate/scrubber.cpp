@@ -38,7 +38,9 @@ Scrubber::Action judge_cookies(std::string_view value, std::string& others, std:
 }  // namespace
 
 void Scrubber::reserve(std::string_view name) {
-  if (!is_reserved(name)) names_.emplace_back(name);
+  if (is_reserved(name)) return;
+  names_->entries.push_back({std::string(name), names_->latest.load()});
+  names_->latest = &names_->entries.back();
 }
 
 Scrubber::Action Scrubber::judge(std::string_view name, std::string_view value,
@@ -61,9 +63,10 @@ bool Scrubber::is_reserved(std::string_view name) const {
                      config::is_same_header(name.substr(0, 5), "SAML-"))) {
     return true;
   }
-  return std::any_of(names_.begin(), names_.end(), [&](const std::string& reserved) {
-    return config::is_same_header(name, reserved);
-  });
+  for (const Names::Entry* entry = names_->latest; entry != nullptr; entry = entry->earlier) {
+    if (config::is_same_header(name, entry->name)) return true;
+  }
+  return false;
 }
 
 // A proxy drops every header that Connection names, which would let a client drop ours.

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <atomic>
+#include <deque>
+#include <memory>
 #include <string>
 #include <string_view>
-#include <vector>
 
 namespace pep::gate {
 
@@ -12,7 +14,8 @@ class Scrubber {
  public:
   enum class Action { keep, remove, rewrite };
 
-  /// No client may send this header, in any spelling.
+  /// No client may send this header, in any spelling. One thread may call it while others judge,
+  /// since a changed policy may name a new header.
   void reserve(std::string_view name);
   /// Nor Remote-User or SAML-*, which careless applications take for our variables.
   void reserve_variables() { variables_ = true; }
@@ -23,10 +26,21 @@ class Scrubber {
                std::string& our_cookies) const;
 
  private:
+  /// A list that only grows, so that it can be read without a lock.
+  struct Names {
+    struct Entry {
+      std::string name;
+      const Entry* earlier;
+    };
+
+    std::deque<Entry> entries;
+    std::atomic<const Entry*> latest = nullptr;
+  };
+
   bool is_reserved(std::string_view name) const;
   Action judge_connection(std::string_view value, std::string& rewritten) const;
 
-  std::vector<std::string> names_;
+  std::unique_ptr<Names> names_ = std::make_unique<Names>();
   bool variables_ = false;
   bool basic_ = false;
 };
