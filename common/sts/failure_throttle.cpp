@@ -48,20 +48,26 @@ Duration wait_after(uint64_t count, const Allowance& allowance) {
   return std::min<Duration>(doubled, allowance.longest_wait);
 }
 
+/// False if another worker has changed the record since it was read.
+Result<bool> write_failures(store::Store& store, const std::string& key, const Failures& before,
+                            uint64_t count, Time wait_until) {
+  using Kind = store::Change::Kind;
+  return store.commit_one(
+      {.kind = before.stored.empty() ? Kind::insert : Kind::replace,
+       .key = key,
+       .value = RecordWriter(kFailuresFormat).number(count).time(wait_until).finish(),
+       .expires = wait_until + kForgetAfter,
+       .expected = before.stored});
+}
+
 Result<void> count_failure(store::Store& store, const std::string& key, const Allowance& allowance,
                            Time now) {
-  using Kind = store::Change::Kind;
   // Each lost round means that another failure was counted, so giving up leaves a long wait.
   for (int round = 0; round < 32; ++round) {
     PEP_ASSIGN(const Failures before, read_failures(store, key));
-    const Time wait_until = now + wait_after(before.count + 1, allowance);
-    RecordWriter after(kFailuresFormat);
-    const store::Change change{.kind = before.stored.empty() ? Kind::insert : Kind::replace,
-                               .key = key,
-                               .value = after.number(before.count + 1).time(wait_until).finish(),
-                               .expires = wait_until + kForgetAfter,
-                               .expected = before.stored};
-    PEP_ASSIGN(const bool counted, store.commit_one(change));
+    const uint64_t count = before.count + 1;
+    PEP_ASSIGN(const bool counted,
+               write_failures(store, key, before, count, now + wait_after(count, allowance)));
     if (counted) break;
   }
   return {};
@@ -75,15 +81,24 @@ FailureThrottle::FailureThrottle(store::Store& store, std::string_view secret,
       keys_{failures_key(secret, fmt::format("from {} {}", address, to_lower(user))),
             failures_key(secret, "name " + to_lower(user))} {}
 
-Result<Duration> FailureThrottle::remaining_wait(Time now) const {
+Result<Duration> FailureThrottle::take_turn(Time now) const {
+  std::array<Failures, 2> failures;
   Duration longest{};
   for (size_t i = 0; i < keys_.size(); ++i) {
-    PEP_ASSIGN(const Failures failures, read_failures(store_, keys_[i]));
-    if (failures.count >= kAllowances[i].failures) {
-      longest = std::max(longest, failures.wait_until - now);
+    PEP_ASSIGN(failures[i], read_failures(store_, keys_[i]));
+    if (failures[i].count >= kAllowances[i].failures) {
+      longest = std::max(longest, failures[i].wait_until - now);
     }
   }
-  return longest;
+  if (longest > Duration()) return longest;
+  for (size_t i = 0; i < keys_.size(); ++i) {
+    const Duration wait = wait_after(failures[i].count, kAllowances[i]);
+    if (wait == Duration()) continue;
+    PEP_ASSIGN(const bool is_first,
+               write_failures(store_, keys_[i], failures[i], failures[i].count, now + wait));
+    if (!is_first) return wait;
+  }
+  return Duration();
 }
 
 Result<void> FailureThrottle::record_failure(Time now) const {

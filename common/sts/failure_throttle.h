@@ -17,8 +17,9 @@ class FailureThrottle {
   FailureThrottle(store::Store& store, std::string_view secret, std::string_view user,
                   std::string_view address);
 
-  /// Zero if an attempt may be made now.
-  Result<Duration> remaining_wait(Time now) const;
+  /// How long the caller must still wait. With zero it may make its attempt, and once attempts are
+  /// being slowed the next wait then begins at once, so that parallel ones gain nothing.
+  Result<Duration> take_turn(Time now) const;
   Result<void> record_failure(Time now) const;
   Result<void> record_success() const;
 

@@ -135,7 +135,7 @@ class Exchange {
     const FailureThrottle throttle(
         around_.store, settings_.issuer.key_pair.key.derive_secret("password failures"),
         delegate_ != nullptr ? delegate_->id + "\n" + name : name, call_.client_address);
-    PEP_ASSIGN(outcome_.retry_after, throttle.remaining_wait(now()));
+    PEP_ASSIGN(outcome_.retry_after, throttle.take_turn(now()));
     if (outcome_.retry_after > Duration()) {
       return fail(code::too_many_failures, "the next attempt for that name may come in {}",
                   format_duration(outcome_.retry_after));

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "store/embedded_store.h"
+#include "sts/failure_throttle.h"
 #include "sts/token_response.h"
 #include "sts/user_file.h"
 #include "support/doubles.h"
@@ -182,6 +183,14 @@ TEST_F(TokenServiceTest, WaitsDoubleAndEndWithASuccess) {
   EXPECT_TRUE(token_of(ask(ann)));
   ask(guess);
   EXPECT_TRUE(token_of(ask(ann)));
+}
+
+TEST_F(TokenServiceTest, AfterAWaitOnlyOneOfSeveralParallelAttemptsIsMade) {
+  const FailureThrottle throttle(*store, "secret", "ann", "192.0.2.1");
+  for (int attempt = 0; attempt < 5; ++attempt) must(throttle.record_failure(clock.now()));
+  clock.advance(seconds(2));
+  EXPECT_EQ(must(throttle.take_turn(clock.now())), seconds(0));
+  EXPECT_EQ(must(throttle.take_turn(clock.now())), seconds(2));
 }
 
 TEST_F(TokenServiceTest, SlowsGuessesFromManyAddresses) {
