@@ -3,6 +3,7 @@
 #include <memory>
 #include <string>
 
+#include "crypto/keyed_hash.h"
 #include "gate/exchange.h"
 #include "gate/identity.h"
 #include "gate/token/expiring_cache.h"
@@ -13,6 +14,7 @@ namespace pep::gate::token {
 /// A worker has one set for all its sites, so its memory does not grow with their number. Trust
 /// changes only with the configuration, and each reading of that begins with an empty set.
 struct Caches {
+  crypto::KeyedHash token_hash;
   ExpiringCache<Identity> verified{size_t{16} << 20};
   /// The value of an Authorization header, or XML for an envelope.
   ExpiringCache<std::string> onward{size_t{16} << 20};
@@ -23,7 +25,7 @@ struct SiteState {
   wss::TokenTrust trust;
   sts::ServiceSettings service;
   std::shared_ptr<Caches> caches;
-  /// Begins each cache key, so that no site finds what another has verified.
+  /// Goes into each cache key, so that no site finds what another has verified.
   std::string cache_scope;
 };
 

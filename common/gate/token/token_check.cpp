@@ -25,8 +25,8 @@ size_t memory_of(const Identity& identity) {
 Result<Identity::Ptr> identity_in(Exchange& exchange, Carrier carrier, std::string_view token) {
   PEP_ASSIGN(const SiteState* state, state_of(exchange));
   ExpiringCache<Identity>& cache = state->caches->verified;
-  const char kind = static_cast<char>(carrier);
-  const crypto::Sha256 key = crypto::sha256({state->cache_scope, {&kind, 1}, token});
+  const crypto::Sha256 key =
+      state->caches->token_hash.of(state->cache_scope + static_cast<char>(carrier), token);
   if (Identity::Ptr known = cache.find(key, exchange.now)) {
     operations::count_cache(exchange, operations::Cache::token, true);
     return known;
