@@ -42,9 +42,11 @@ int end_subrequest(request_rec* r, const gate::Response& response) {
   if (!ap_is_HTTP_REDIRECT(response.status) || passage_of(r).journey.is_answering) {
     return ap_is_HTTP_ERROR(response.status) ? response.status : HTTP_FORBIDDEN;
   }
+  // It keeps these texts, but not the subrequest's pool.
+  apr_pool_t* pool = main_request(r)->pool;
   for (const Field& header : response.headers) {
     apr_table_t* table = header.name == "Location" ? r->headers_out : r->err_headers_out;
-    apr_table_addn(table, copy(r->pool, header.name), copy(r->pool, header.value));
+    apr_table_addn(table, copy(pool, header.name), copy(pool, header.value));
   }
   return response.status;
 }

@@ -27,6 +27,7 @@ class Site:
     name: str = "main"
     host: str = "127.0.0.1"
     https: bool = False
+    http2: bool = False  # With https. httpd has none under prefork.
     port: int = None
     port_of: str = None  # The name of an earlier site whose port this one shares.
     base_url: str = None  # Where a balancer stands in front.

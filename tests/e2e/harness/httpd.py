@@ -75,6 +75,8 @@ class Httpd:
         if any(str(place.backend).startswith("https:")
                for site in config.sites for place in site.locations):
             names.append("ssl")
+        if any(site.http2 for site in config.sites):
+            names.append("http2")
         if config.uses("cgi"):
             names.append("cgi" if self.prefork else "cgid")
         for name in dict.fromkeys([*names, *config.httpd_modules]):
@@ -91,6 +93,8 @@ class Httpd:
             yield "SSLEngine on"
             yield f"SSLCertificateFile {tls_key_pair().cert}"
             yield f"SSLCertificateKeyFile {tls_key_pair().key}"
+        if site.description.http2:
+            yield "Protocols h2 http/1.1"
         yield from site.directives()
         yield from lines_of(site.description.httpd)
         outermost_first = sorted(site.description.locations, key=lambda place: len(place.path))

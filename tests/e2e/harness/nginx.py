@@ -70,7 +70,8 @@ class Nginx:
 
     def virtual_host(self, site):
         yield "server {"
-        yield f"listen 127.0.0.1:{site.port}{' ssl' if site.https else ''};"
+        options = " ssl" * site.https + " http2" * site.description.http2
+        yield f"listen 127.0.0.1:{site.port}{options};"
         yield f"server_name {site.host};"
         if site.https:
             yield f"ssl_certificate {tls_key_pair().cert};"

@@ -16,6 +16,9 @@ from .markup import NS, add, as_bytes, element, parse_xml
 MORE = "http://www.w3.org/2001/04/xmldsig-more#"
 EXCLUSIVE = "http://www.w3.org/2001/10/xml-exc-c14n#"
 INCLUSIVE = "http://www.w3.org/TR/2001/REC-xml-c14n-20010315"
+XSLT = "http://www.w3.org/TR/1999/REC-xslt-19991116"
+COPY_ALL = """<stylesheet version="1.0" xmlns="http://www.w3.org/1999/XSL/Transform">
+    <template match="/"><copy-of select="."/></template></stylesheet>"""
 DIGESTS = {"sha1": NS["ds"] + "sha1", "sha256": NS["xenc"] + "sha256", "sha384": MORE + "sha384",
            "sha512": NS["xenc"] + "sha512"}
 TRANSPORTS = {"rsa-oaep-mgf1p": NS["xenc"], "rsa-oaep": NS["xenc11"], "rsa-1_5": NS["xenc"]}
@@ -46,6 +49,7 @@ class Signing:
     key_info: bool = True
     canonicalisation: str = EXCLUSIVE
     inclusive_prefixes: str = None
+    stylesheet: bool = False  # Adds an XSLT transform that copies its input.
     uri: str = None  # By default the signed element's ID.
 
 
@@ -57,6 +61,8 @@ def signature_template(signing, uri):
     reference = add(info, "ds:Reference", URI=uri)
     transforms = add(reference, "ds:Transforms")
     add(transforms, "ds:Transform", Algorithm=NS["ds"] + "enveloped-signature")
+    if signing.stylesheet:
+        add(transforms, "ds:Transform", Algorithm=XSLT).append(parse_xml(COPY_ALL))
     last = add(transforms, "ds:Transform", Algorithm=signing.canonicalisation)
     if signing.inclusive_prefixes:
         etree.SubElement(last, f"{{{EXCLUSIVE}}}InclusiveNamespaces", nsmap={"ec": EXCLUSIVE},

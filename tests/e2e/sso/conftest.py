@@ -14,7 +14,7 @@ def signed_in():
 @pytest.fixture
 def refused(server, site, browser, app, signed_in):
     """Logs in, demands a refusal that leaves no session, and returns its line of the log."""
-    def attempt(status, code, at=site, idp=None, **choices):
+    def attempt(status, code, /, at=site, idp=None, **choices):
         page = browser.login(at.url("/"), idp, **choices)
         assert page.refusal == (status, code)
         assert not signed_in(browser, at)

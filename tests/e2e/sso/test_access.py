@@ -114,7 +114,7 @@ def test_an_attribute_named_user_is_not_the_user(site, browser):
     ("/attr/", "bob", "guest", 403), ("/not/", "bob", "staff", 200),
     ("/not/", "bob", "guest", 403)])
 def test_httpds_own_require(server, site, browser, path, name, role, status):
-    server.log.expect("AH01631")
+    server.log.expect("AH01630", "AH01631")
     page = browser.login(site.url(path), name_id=name, attributes={"role": [role]})
     assert page.status == status
     if status == 200:

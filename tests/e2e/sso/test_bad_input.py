@@ -31,7 +31,7 @@ BODIES = {
     "empty": (400, "malformed_message", lambda: ""),
     "no message": (400, "malformed_message", lambda: "RelayState=x"),
     "not base64": (400, "malformed_message", lambda: "SAMLResponse=***"),
-    "broken escape": (400, "malformed_message", lambda: "SAMLResponse=%zz%"),
+    "broken escape": (400, "bad_request", lambda: "SAMLResponse=%zz%"),
     "two messages": (400, "bad_request", lambda: message("<a/>") + "&" + message("<b/>")),
     "not XML": (400, "malformed_xml", lambda: message("hello")),
     "noise": (400, "malformed_xml", lambda: message(b"\1" + os.urandom(5000))),

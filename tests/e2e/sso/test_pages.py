@@ -35,7 +35,8 @@ def test_a_refusal_tells_the_visitor_little_and_the_log_all(server, site, browse
     assert "urn:example:elsewhere" not in page.text
     line = server.log.line_for(page)
     assert f"saml-pep: [{page.reference}] wrong_audience: " in line
-    assert "urn:example:elsewhere" in line and site.entity_id in line and "PepEntityId" in line
+    assert "urn:example:elsewhere" in line and site.entity_id in line
+    assert server.spell("PepEntityId") in line
 
 
 def test_a_failed_login_offers_another_try(site, browser):
@@ -76,7 +77,7 @@ def test_text_from_a_message_or_an_address_stays_text_in_a_refusal(server, brows
 def test_text_from_a_message_stays_on_its_line_of_the_log(server, site, browser):
     page = browser.login(site.url("/"), issuer="first\r\n[error] second %s%n\u009b" + "x" * 20000)
     line = server.log.line_for(page)
-    assert "first" in line and "second %s%n" in line and "PepIdpMetadata" in line
+    assert "first" in line and "second %s%n" in line and server.spell("PepIdpMetadata") in line
     assert "\u009b" not in line
     assert server.log.lines("second") == [line]
 

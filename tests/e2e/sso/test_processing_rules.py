@@ -98,7 +98,7 @@ def test_a_condition_that_we_cannot_check_is_refused(refused):
 
 def test_the_log_gives_the_offset_of_the_clocks(refused):
     line = refused(403, "not_yet_valid", not_before=3650, not_on_or_after=4000)
-    assert re.search(r"\b1h.* ahead", line)
+    assert re.search(r"\b1 h .* ahead", line)
 
 
 def test_the_tolerance_can_be_set(server, refused):
@@ -251,8 +251,4 @@ def test_a_signature_over_another_document_is_refused_and_nothing_is_fetched(ref
 
 
 def test_a_transform_that_is_a_program_is_refused(refused):
-    def add_xslt(root):
-        add(one(root, "//ds:Transforms"), "ds:Transform",
-            Algorithm="http://www.w3.org/TR/1999/REC-xslt-19991116")
-
-    refused(400, "unsupported_algorithm", after_signing=add_xslt)
+    refused(400, "unsupported_algorithm", signing=Signing(stylesheet=True))

@@ -126,9 +126,16 @@ def test_a_changed_cookie_is_no_session(site, browser):
         assert browser.fetch(site.url("/"), header).refusal == (401, "login_required")
 
 
-def test_the_cookie_is_found_among_others(site, browser):
+def test_the_cookie_does_not_count_inside_the_value_of_another(site, browser):
     ours = as_header(session_cookie(browser, site))["Cookie"]
-    for headers in ([f"a=1;{ours}; b"], ["a=1", ours], [ours, "a=1"]):
+    assert browser.fetch(site.url("/"), {"Cookie": f"a=1, {ours}"}).status == 401
+
+
+def test_the_cookie_is_found_among_others(server, site, browser):
+    ours = as_header(session_cookie(browser, site))["Cookie"]
+    # httpd joins two lines with a comma, which makes the case above of them.
+    second_line = [["a=1", ours]] if server.is_nginx else []
+    for headers in ([f"a=1;{ours}; b"], [ours, "a=1"], *second_line):
         assert browser.fetch(site.url("/"), [("Cookie", each) for each in headers]).status == 200
 
 
