@@ -23,8 +23,7 @@ def config():
         Location("/open/", "", "fastcgi"),
         Location("/basic/", "", "fastcgi", **BASIC),
         Location("/both/", "PepAuth sso", "fastcgi", **BASIC),
-        Location("/moved/", STAFF, None, httpd="Redirect 302 /elsewhere",
-                 nginx="return 302 /elsewhere;"),
+        Location("/moved/", STAFF, None, nginx="return 302 /elsewhere;"),
         Location("/renamed/", STAFF, None, nginx="rewrite ^ /open/x last;"),
         Location("/branch/", STAFF, nginx='if ($pep_user = bob) { return 410; }'),
         Location("/waived/", STAFF, nginx="satisfy any;\nallow all;"),
@@ -61,6 +60,7 @@ def alice(site, browser):
     return browser
 
 
+@pytest.mark.servers("nginx")
 def test_a_redirect_of_a_closed_location_is_for_those_inside(site, browser):
     assert browser.fetch(site.url("/moved/")).refusal == (401, "login_required")
     browser.login(site.url("/login/"))

@@ -26,6 +26,10 @@ std::string SharedDataTest::data_path(std::string_view relative) {
   return std::string(PEP_SOURCE_DIR "/../shared/data/").append(relative);
 }
 
+std::string project_path(std::string_view relative) {
+  return std::string(PEP_SOURCE_DIR "/").append(relative);
+}
+
 void SharedDataTest::SetUp() {
   if (std::filesystem::is_directory(data_path(""))) return;
   const char* ci = std::getenv("CI");

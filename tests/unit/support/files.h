@@ -23,6 +23,9 @@ class ScratchDir {
   std::string path_;
 };
 
+/// The path of a file of the project.
+std::string project_path(std::string_view relative);
+
 /// For tests that read ../shared/data: skipped where it is absent, failed there when CI=true.
 class SharedDataTest : public ::testing::Test {
  protected:
