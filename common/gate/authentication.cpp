@@ -2,6 +2,7 @@
 
 #include "gate/federation/federation.h"
 #include "gate/signed_soap/signed_soap.h"
+#include "gate/sso/login_terms.h"
 #include "gate/sso/sso.h"
 #include "gate/token/tokens.h"
 
@@ -19,6 +20,8 @@ Result<Identity::Ptr> find_identity(Exchange& exchange) {
   if (!identity && exchange.auth.token) {
     PEP_ASSIGN(identity, token::authenticate(exchange));
   }
+  // A token cannot step up as a browser does, but neither is it a way round the location's terms.
+  if (identity) PEP_CHECK(sso::check_location_terms(exchange, *identity, exchange.now));
   if (!identity && exchange.auth.sso) return sso::authenticate(exchange);
   return identity;
 }
@@ -47,8 +50,10 @@ Result<void> admit(Exchange& exchange, Identity::Ptr identity) {
 Failure challenge(Exchange& exchange, std::string_view why) {
   const config::Auth& auth = exchange.auth;
   const bool serves_programs = auth.token || auth.signed_soap;
-  if (auth.sso && (!serves_programs || is_from_browser(exchange.request)))
+  if (auth.sso &&
+      (!serves_programs || is_from_browser(exchange.request) || sso::offers_ecp(exchange))) {
     return sso::challenge(exchange);
+  }
   if (auth.token) return token::challenge(exchange);
   if (auth.signed_soap) return signed_soap::challenge(exchange);
   return fail(code::access_denied, "{}, and this location has no PepAuth", why);

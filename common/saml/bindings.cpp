@@ -128,6 +128,8 @@ Result<IncomingMessage> decode_post(std::string_view body) {
   return read_saml_parameters(form);
 }
 
+Result<IncomingMessage> decode_post(const Form& form) { return read_saml_parameters(form); }
+
 Result<IncomingMessage> decode_redirect(std::string_view query) {
   PEP_ASSIGN(const Form form, Form::parse(query));
   PEP_ASSIGN(IncomingMessage message, read_saml_parameters(form));

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "base/result.h"
+#include "base/url.h"
 #include "crypto/key.h"
 
 namespace pep::saml {
@@ -61,6 +62,7 @@ inline constexpr size_t kMaxMessageSize = size_t{2} << 20;
 
 /// Takes an urlencoded form body. A repeated SAML parameter is refused.
 Result<IncomingMessage> decode_post(std::string_view body);
+Result<IncomingMessage> decode_post(const Form& form);
 /// Takes the query as it was received, without the question mark.
 Result<IncomingMessage> decode_redirect(std::string_view query);
 

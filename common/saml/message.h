@@ -15,6 +15,7 @@
 namespace pep::saml {
 
 inline constexpr std::string_view kSuccess = "urn:oasis:names:tc:SAML:2.0:status:Success";
+inline constexpr std::string_view kResponder = "urn:oasis:names:tc:SAML:2.0:status:Responder";
 inline constexpr std::string_view kNoPassive = "urn:oasis:names:tc:SAML:2.0:status:NoPassive";
 inline constexpr std::string_view kPartialLogout =
     "urn:oasis:names:tc:SAML:2.0:status:PartialLogout";

@@ -22,6 +22,7 @@ class VerifiedAssertion {
   const std::string& issuer() const { return assertion_.issuer; }
   /// Unique for its issuer only.
   const std::string& id() const { return assertion_.id; }
+  Time issue_instant() const { return assertion_.issue_instant; }
   const std::optional<NameId>& name_id() const { return assertion_.name_id; }
   const Attributes& attributes() const { return assertion_.attributes; }
   const Authentication& authentication() const { return authentication_; }

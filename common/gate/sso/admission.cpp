@@ -5,9 +5,12 @@
 #include "gate/authentication.h"
 #include "gate/federation/federation.h"
 #include "gate/operations/operations.h"
+#include "gate/sso/ended_sessions.h"
 #include "gate/sso/login_state.h"
 #include "gate/sso/session.h"
-#include "saml/response.h"
+#include "gate/sso/transport.h"
+#include "saml/artifact.h"
+#include "saml/ecp.h"
 
 namespace pep::gate::sso {
 namespace {
@@ -15,7 +18,8 @@ namespace {
 constexpr Duration kParkingTime = std::chrono::minutes(1);
 // Covers the moment between the check of the time and the commit, and clocks of other machines.
 constexpr Duration kReplayMargin = std::chrono::minutes(1);
-// Format 1: request ID, assertion ID, end of use, the provider's end of session, identity.
+// Format 1: request ID, assertion ID, time of issue, end of use, the provider's end of session,
+// identity.
 constexpr uint64_t kArrivalFormat = 1;
 
 std::string parking_key(const Address& address, std::string_view ticket) {
@@ -33,12 +37,13 @@ Result<void> check_solicited(const Exchange& exchange, const Address& address,
   return {};
 }
 
-Result<void> check_browser(const Exchange& exchange, const Address& address,
-                           const Arrival& arrival) {
+Result<void> check_against_request(const Exchange& exchange, const Address& address,
+                                   const Arrival& arrival) {
   if (arrival.request_id.empty()) return check_solicited(exchange, address, arrival);
   PEP_ASSIGN(const LoginState state,
              from_request_id(exchange, address, arrival.request_id, arrival.identity->issuer()));
-  return check_same_browser(exchange, address, state);
+  PEP_CHECK(check_same_browser(exchange, address, state));
+  return check_answer_terms(exchange, state.terms, state.began, *arrival.identity);
 }
 
 // A session that is over as it begins would send the browser round and round.
@@ -51,26 +56,52 @@ Result<void> check_still_usable(const Exchange& exchange, const Arrival& arrival
   return {};
 }
 
-}  // namespace
-
-Result<Arrival> verify_arrival(Exchange& exchange, const Address& address, std::string_view xml) {
-  PEP_CHECK(exchange.allow_waiting());
-  PEP_ASSIGN(const saml::VerifiedAssertion assertion,
-             saml::verify_response(xml, address.party, *exchange.site.providers, exchange.now));
+Result<Arrival> to_arrival(Exchange& exchange, const Address& address,
+                           const saml::VerifiedAssertion& assertion) {
   Arrival arrival{
       .identity = Identity::from(assertion, exchange),
       .request_id = assertion.in_response_to(),
       .assertion_id = assertion.id(),
+      .issued = assertion.issue_instant(),
       .usable_until = assertion.usable_until(),
       .provider_end = assertion.authentication().session_not_on_or_after.value_or(store::kNever)};
   PEP_CHECK(check_solicited(exchange, address, arrival));
   return arrival;
 }
 
+}  // namespace
+
+Result<Arrival> verify_arrival(Exchange& exchange, const Address& address, std::string_view xml,
+                               saml::Trace& claims) {
+  PEP_CHECK(exchange.allow_waiting());
+  PEP_ASSIGN(
+      const saml::VerifiedAssertion assertion,
+      saml::verify_response(xml, address.party, *exchange.site.providers, exchange.now, &claims));
+  return to_arrival(exchange, address, assertion);
+}
+
+Result<Arrival> verify_arrival(Exchange& exchange, const Address& address,
+                               const saml::EcpAnswer& answer, saml::Trace& claims) {
+  PEP_CHECK(exchange.allow_waiting());
+  PEP_ASSIGN(const saml::VerifiedAssertion assertion,
+             answer.verify(address.party, *exchange.site.providers, exchange.now, &claims));
+  return to_arrival(exchange, address, assertion);
+}
+
+Result<Arrival> resolve_arrival(Exchange& exchange, const Address& address,
+                                std::string_view artifact, saml::Trace& claims) {
+  PEP_CHECK(exchange.allow_waiting());
+  PEP_ASSIGN(const saml::VerifiedAssertion assertion,
+             saml::resolve_artifact(artifact, back_channel(exchange.site), address.party,
+                                    *exchange.site.providers, exchange.now, &claims));
+  return to_arrival(exchange, address, assertion);
+}
+
 Result<void> admit_arrival(Exchange& exchange, const Address& address, const Arrival& arrival) {
   PEP_CHECK(exchange.allow_waiting());
-  PEP_CHECK(check_browser(exchange, address, arrival));
+  PEP_CHECK(check_against_request(exchange, address, arrival));
   PEP_CHECK(check_still_usable(exchange, arrival));
+  PEP_CHECK(check_not_logged_out(exchange, address, *arrival.identity, arrival.issued));
   PEP_CHECK(admit(exchange, arrival.identity));
 
   const std::string_view issuer = arrival.identity->issuer();
@@ -101,8 +132,8 @@ Result<std::string> park_arrival(Exchange& exchange, const Address& address,
   std::string ticket = address.secrets.tag(
       "arrival", fmt::format("{}\n{}", arrival.identity->issuer(), arrival.assertion_id));
   RecordWriter record(kArrivalFormat);
-  record.text(arrival.request_id).text(arrival.assertion_id).time(arrival.usable_until);
-  record.time(arrival.provider_end).text(arrival.identity->bytes());
+  record.text(arrival.request_id).text(arrival.assertion_id).time(arrival.issued);
+  record.time(arrival.usable_until).time(arrival.provider_end).text(arrival.identity->bytes());
   PEP_CHECK(exchange.site.store->commit_one({store::Change::Kind::put, parking_key(address, ticket),
                                              record.finish(), exchange.now + kParkingTime}));
   return ticket;
@@ -120,6 +151,7 @@ Result<Arrival> parked_arrival(Exchange& exchange, const Address& address,
   PEP_ASSIGN(RecordReader record, RecordReader::open(parked->value, "arrival", kArrivalFormat));
   Arrival arrival{.request_id = std::string(record.text()),
                   .assertion_id = std::string(record.text()),
+                  .issued = record.time(),
                   .usable_until = record.time(),
                   .provider_end = record.time()};
   PEP_ASSIGN(arrival.identity, Identity::restore(std::string(record.text())));

@@ -7,6 +7,11 @@
 
 #include "gate/exchange.h"
 #include "gate/identity.h"
+#include "saml/trace.h"
+
+namespace pep::saml {
+class EcpAnswer;
+}
 
 namespace pep::gate::sso {
 
@@ -16,15 +21,22 @@ struct Arrival {
   /// Empty if the provider began the login.
   std::string request_id;
   std::string assertion_id;
+  Time issued;
   Time usable_until;
   /// SessionNotOnOrAfter.
   Time provider_end;
 };
 
-/// Takes the XML of a Response, and checks all but the browser and replay. It needs a thread.
-Result<Arrival> verify_arrival(Exchange& exchange, const Address& address, std::string_view xml);
+/// These take the XML of a Response, an ECP client's envelope or an artifact, and check all but the
+/// browser, the terms and replay. They need a thread. `claims` is filled also on a failure.
+Result<Arrival> verify_arrival(Exchange& exchange, const Address& address, std::string_view xml,
+                               saml::Trace& claims);
+Result<Arrival> verify_arrival(Exchange& exchange, const Address& address,
+                               const saml::EcpAnswer& answer, saml::Trace& claims);
+Result<Arrival> resolve_arrival(Exchange& exchange, const Address& address,
+                                std::string_view artifact, saml::Trace& claims);
 
-/// Checks the browser, uses the assertion up, begins the session and sets its cookie.
+/// Checks the browser and the terms, uses the assertion up, begins the session and sets its cookie.
 Result<void> admit_arrival(Exchange& exchange, const Address& address, const Arrival& arrival);
 
 /// Keeps an arrival for a minute, for a browser that withheld its cookies from the provider's POST

@@ -1,4 +1,5 @@
-// The assertion consumer: /saml/acs.
+// The assertion consumer: /saml/acs. A response comes by POST, as an artifact, or from an ECP
+// client.
 //
 // The provider's POST comes from another site, so the browser may withhold our cookies from it.
 // Where they matter, the answer is a redirect to this same endpoint, to which they do come.
@@ -6,14 +7,17 @@
 #include <algorithm>
 
 #include "base/record.h"
+#include "config/login.h"
 #include "gate/page.h"
 #include "gate/sso/admission.h"
+#include "gate/sso/codes.h"
 #include "gate/sso/login_state.h"
 #include "gate/sso/session.h"
 #include "gate/sso/sso.h"
 #include "gate/sso/way_back.h"
 #include "saml/bindings.h"
 #include "saml/codes.h"
+#include "saml/ecp.h"
 
 namespace pep::gate::sso {
 namespace {
@@ -22,102 +26,177 @@ namespace {
 constexpr size_t kMaxPostedSize = saml::kMaxMessageSize / 2 * 3;
 constexpr size_t kMaxCarriedReason = 400;
 constexpr size_t kMaxCarriedTarget = 2000;
-// Format 1: the name of the code, the reason.
+constexpr size_t kMaxArtifactText = 200;
+// Format 1: the name of the code, the reason, the ID of the request.
 constexpr uint64_t kCarriedRefusalFormat = 1;
 
 // What the back button or a second tab meets. A browser that is signed in just goes to its page.
-constexpr Code kHarmlessRefusals[] = {code::replayed,        code::expired,
-                                      code::login_timed_out, code::cookies_missing,
-                                      code::wrong_host,      code::wrong_browser};
+constexpr Code kHarmlessRefusals[] = {
+    code::replayed,   code::expired,       code::login_timed_out, code::cookies_missing,
+    code::wrong_host, code::wrong_browser, code::unknown_artifact};
 
 bool is_harmless(Code refused) {
   return std::find(std::begin(kHarmlessRefusals), std::end(kHarmlessRefusals), refused) !=
          std::end(kHarmlessRefusals);
 }
 
-Response go_to_page(const Exchange& exchange, const Address& address) {
-  return redirect(exchange.request, local_url(address, exchange.return_to));
-}
+/// One visit to the endpoint.
+class Consumer {
+ public:
+  Consumer(Exchange& exchange, const Address& address) : exchange_(exchange), address_(address) {}
 
-Response come_again(const Exchange& exchange, const Address& address, std::string_view name,
-                    std::string_view value) {
-  Form query;
-  query.add(name, value);
-  if (exchange.return_to.size() <= kMaxCarriedTarget) query.add("return", exchange.return_to);
-  return redirect(exchange.request, address.endpoint_url("acs?" + query.encode()));
-}
-
-std::string seal_refusal(const Address& address, const Error& error) {
-  RecordWriter record(kCarriedRefusalFormat);
-  record.text(error.code->name).text(error.reason.substr(0, kMaxCarriedReason));
-  return address.secrets.seal("refusal", record.finish());
-}
-
-Result<Response> repeat_refusal(const Address& address, std::string_view sealed) {
-  const std::string bytes = address.secrets.open("refusal", sealed).value_or("");
-  if (Result<RecordReader> record = RecordReader::open(bytes, "refusal", kCarriedRefusalFormat)) {
-    const std::string_view name = record->text();
-    for (const Code refused : kHarmlessRefusals) {
-      if (refused->name == name) return fail(refused, "{}", record->text());
+  Result<Response> run() {
+    const Request& request = exchange_.request;
+    return_to("");
+    if (request.method == "POST" && request.has_content_type(saml::kPaosMediaType)) {
+      return take_envelope();
     }
+    Result<Response> response = request.method == "POST" ? take_form() : take_query();
+    return response ? response : soften(response.error());
   }
-  return fail(code::bad_request, "the parameter refusal is not ours");
-}
 
-Result<Response> consume_post(Exchange& exchange, const Address& address) {
-  PEP_ASSIGN(const std::string_view body, exchange.body(kMaxPostedSize));
-  PEP_CHECK(exchange.allow_waiting());
-  PEP_ASSIGN(const saml::IncomingMessage message, saml::decode_post(body));
-  exchange.return_to = local_target(address, message.relay_state);
-  if (message.kind != saml::MessageKind::response) {
-    return fail(code::bad_request, "the consumer takes a SAMLResponse, not a SAMLRequest");
-  }
-  PEP_ASSIGN(const Arrival arrival, verify_arrival(exchange, address, message.xml));
-  if (!arrival.request_id.empty() && !has_login_cookie(exchange, address) &&
-      session_cookie(exchange, address).empty()) {
-    PEP_ASSIGN(const std::string ticket, park_arrival(exchange, address, arrival));
-    return come_again(exchange, address, "ticket", ticket);
-  }
-  PEP_CHECK(admit_arrival(exchange, address, arrival));
-  return go_to_page(exchange, address);
-}
+ private:
+  void return_to(std::string_view target) { exchange_.return_to = local_target(address_, target); }
 
-Result<Response> consume_get(Exchange& exchange, const Address& address) {
-  PEP_ASSIGN(const Form query, Form::parse(exchange.request.query));
-  PEP_ASSIGN(const std::optional<std::string_view> target, query.optional("return"));
-  PEP_ASSIGN(const std::optional<std::string_view> refusal, query.optional("refusal"));
-  PEP_ASSIGN(const std::optional<std::string_view> ticket, query.optional("ticket"));
-  exchange.return_to = local_target(address, target.value_or(""));
-  if (refusal) return repeat_refusal(address, *refusal);
-  if (!ticket) {
-    return fail(code::bad_request, "the consumer takes a response by POST, and none came");
+  Response go_to_page() const {
+    return redirect(exchange_.request, local_url(address_, exchange_.return_to));
   }
-  PEP_ASSIGN(const Arrival arrival, parked_arrival(exchange, address, *ticket));
-  PEP_CHECK(admit_arrival(exchange, address, arrival));
-  return go_to_page(exchange, address);
-}
 
-bool may_withhold_session(const Exchange& exchange, const Address& address) {
-  const std::string_view origin = exchange.request.header("Origin");
-  return exchange.request.method == "POST" && !origin.empty() && origin != address.origin &&
-         session_cookie(exchange, address).empty();
-}
+  Response come_again(std::string_view name, std::string_view value) const {
+    Form query;
+    query.add(name, value);
+    if (exchange_.return_to.size() <= kMaxCarriedTarget) query.add("return", exchange_.return_to);
+    return redirect(exchange_.request, address_.endpoint_url("acs?" + query.encode()));
+  }
+
+  Result<Response> admit_and_go(const Arrival& arrival) {
+    claims_.in_response_to = arrival.request_id;
+    PEP_CHECK(admit_arrival(exchange_, address_, arrival));
+    return go_to_page();
+  }
+
+  Result<Response> take_form() {
+    PEP_ASSIGN(const std::string_view body, exchange_.body(kMaxPostedSize));
+    PEP_CHECK(exchange_.allow_waiting());
+    PEP_ASSIGN(const Form form, Form::parse(body));
+    PEP_ASSIGN(const std::optional<std::string_view> relay_state, form.optional("RelayState"));
+    PEP_ASSIGN(const std::optional<std::string_view> artifact, form.optional("SAMLart"));
+    return_to(relay_state.value_or(""));
+    if (artifact) return come_again("SAMLart", artifact->substr(0, kMaxArtifactText));
+
+    PEP_ASSIGN(const saml::IncomingMessage message, saml::decode_post(form));
+    if (message.kind != saml::MessageKind::response) {
+      return fail(code::bad_request, "the consumer takes a SAMLResponse, not a SAMLRequest");
+    }
+    PEP_ASSIGN(const Arrival arrival, verify_arrival(exchange_, address_, message.xml, claims_));
+    if (!arrival.request_id.empty() && !has_login_cookie(exchange_, address_) &&
+        session_cookie(exchange_, address_).empty()) {
+      PEP_ASSIGN(const std::string ticket, park_arrival(exchange_, address_, arrival));
+      return come_again("ticket", ticket);
+    }
+    return admit_and_go(arrival);
+  }
+
+  Result<Response> take_query() {
+    PEP_ASSIGN(const Form query, Form::parse(exchange_.request.query));
+    PEP_ASSIGN(const std::optional<std::string_view> target, query.optional("return"));
+    PEP_ASSIGN(const std::optional<std::string_view> relay_state, query.optional("RelayState"));
+    PEP_ASSIGN(const std::optional<std::string_view> refusal, query.optional("refusal"));
+    PEP_ASSIGN(const std::optional<std::string_view> artifact, query.optional("SAMLart"));
+    PEP_ASSIGN(const std::optional<std::string_view> ticket, query.optional("ticket"));
+    return_to(target.value_or(relay_state.value_or("")));
+    if (refusal) return repeat_refusal(*refusal);
+    if (artifact) return take_artifact(*artifact);
+    if (!ticket) {
+      return fail(code::bad_request, "the consumer takes a response by POST, and none came");
+    }
+    PEP_ASSIGN(const Arrival arrival, parked_arrival(exchange_, address_, *ticket));
+    return admit_and_go(arrival);
+  }
+
+  Result<Response> take_artifact(std::string_view artifact) {
+    const config::Settings& settings = exchange_.site.settings;
+    if (settings.get(config::kResponseBinding) != config::ResponseBinding::artifact) {
+      return fail(code::binding_not_enabled, "an artifact needs PepResponseBinding artifact");
+    }
+    // Resolving costs a signature and a call, which are not spent on a login that cannot succeed.
+    if (!settings.get(config::kIdpInitiated) && !has_login_cookie(exchange_, address_)) {
+      PEP_CHECK(check_same_browser(exchange_, address_, {}));
+    }
+    PEP_ASSIGN(const Arrival arrival, resolve_arrival(exchange_, address_, artifact, claims_));
+    return admit_and_go(arrival);
+  }
+
+  Result<Response> take_envelope() {
+    if (!exchange_.site.settings.get(config::kEcp)) {
+      return fail(code::binding_not_enabled, "a PAOS response needs PepEcp on");
+    }
+    PEP_ASSIGN(const std::string_view body, exchange_.body(saml::kMaxMessageSize));
+    PEP_CHECK(exchange_.allow_waiting());
+    PEP_ASSIGN(const saml::EcpAnswer answer, saml::EcpAnswer::parse(body));
+    return_to(answer.relay_state());
+    PEP_ASSIGN(const Arrival arrival, verify_arrival(exchange_, address_, answer, claims_));
+    PEP_ASSIGN(Response response, admit_and_go(arrival));
+    // Clients such as pysaml2's take no other status for success.
+    response.status = 302;
+    return response;
+  }
+
+  std::string seal_refusal(const Error& error) const {
+    RecordWriter record(kCarriedRefusalFormat);
+    record.text(error.code->name).text(error.reason.substr(0, kMaxCarriedReason));
+    record.text(claims_.in_response_to.substr(0, kMaxCarriedReason));
+    return address_.secrets.seal("refusal", record.finish());
+  }
+
+  Result<Response> repeat_refusal(std::string_view sealed) {
+    const std::string bytes = address_.secrets.open("refusal", sealed).value_or("");
+    if (Result<RecordReader> record = RecordReader::open(bytes, "refusal", kCarriedRefusalFormat)) {
+      const std::string_view name = record->text();
+      const std::string_view reason = record->text();
+      claims_.in_response_to = record->text();
+      for (const Code refused : kHarmlessRefusals) {
+        if (refused->name == name) return fail(refused, "{}", reason);
+      }
+    }
+    return fail(code::bad_request, "the parameter refusal is not ours");
+  }
+
+  bool may_withhold_session() const {
+    const std::string_view origin = exchange_.request.header("Origin");
+    return exchange_.request.method == "POST" && !origin.empty() && origin != address_.origin &&
+           session_cookie(exchange_, address_).empty();
+  }
+
+  /// Some refusals need no page. Nothing is granted here, so the message's own word will do.
+  Result<Response> soften(const Error& error) {
+    const Result<LoginState> login = open_request_id(address_, claims_.in_response_to);
+    const bool is_declined = error.code == code::provider_refused ||
+                             error.code == code::login_too_weak ||
+                             error.code == code::login_too_old;
+    if (login && login->terms.passive && is_declined) {
+      exchange_.write(Level::info, "a passive login leaves the visitor anonymous: " + error.reason);
+      return go_to_page();
+    }
+    if (!is_harmless(error.code)) return Failure(error);
+    if (may_withhold_session()) return come_again("refusal", seal_refusal(error));
+
+    PEP_ASSIGN(const std::optional<Session> session, find_session(exchange_, address_));
+    // A session from before this login was not enough for the page, which would begin it again.
+    if (!session || (login && session->created < login->began)) return Failure(error);
+    exchange_.write(Level::info, "a signed-in browser keeps its session: " + error.reason);
+    return go_to_page();
+  }
+
+  Exchange& exchange_;
+  const Address& address_;
+  saml::Trace claims_;
+};
 
 }  // namespace
 
 Result<Response> consume(Exchange& exchange, const Address& address) {
-  exchange.return_to = local_target(address, "");
-  Result<Response> response = exchange.request.method == "POST" ? consume_post(exchange, address)
-                                                                : consume_get(exchange, address);
-  if (response || !is_harmless(response.error().code)) return response;
-
-  if (may_withhold_session(exchange, address)) {
-    return come_again(exchange, address, "refusal", seal_refusal(address, response.error()));
-  }
-  PEP_ASSIGN(const std::optional<Session> session, find_session(exchange, address));
-  if (!session) return response;
-  exchange.write(Level::info, "a signed-in browser keeps its session: " + response.error().reason);
-  return go_to_page(exchange, address);
+  return Consumer(exchange, address).run();
 }
 
 }  // namespace pep::gate::sso

@@ -1,15 +1,16 @@
 // Who is signed in, and how a login begins.
 
 #include "config/login.h"
+
 #include "base/text.h"
 #include "config/federation.h"
-#include "gate/federation/federation.h"
-#include "gate/page.h"
-#include "gate/sso/login_state.h"
+#include "gate/sso/login_request.h"
+#include "gate/sso/passive_login.h"
 #include "gate/sso/session.h"
 #include "gate/sso/sso.h"
+#include "gate/sso/transport.h"
 #include "gate/sso/way_back.h"
-#include "saml/authn_request.h"
+#include "saml/ecp.h"
 
 namespace pep::gate::sso {
 namespace {
@@ -17,45 +18,19 @@ namespace {
 // Longer ones would not fit the request line of /saml/login.
 constexpr size_t kMaxReturnInUrl = 2000;
 
-// A script or an image cannot follow a login, and each attempt would cost a cookie.
-bool is_navigation(const Request& request) {
-  if (request.kind == Request::Kind::subrequest) return false;
-  if (request.method != "GET" && request.method != "HEAD" && !is_form_post(request)) return false;
-  if (const std::string_view mode = request.header("Sec-Fetch-Mode"); !mode.empty()) {
-    return mode == "navigate";
-  }
-  if (equals_ignoring_case(request.header("X-Requested-With"), "XMLHttpRequest")) return false;
-  const std::string_view accept = request.header("Accept");
-  return accept.empty() || accept.starts_with("*/*") || request.accepts("text/html");
-}
-
-Response send_to_provider(const Request& request, saml::BrowserMessage message) {
-  if (message.fields.empty()) return redirect(request, std::move(message.url));
-  return self_posting_form("Signing you in", message.url, message.fields);
-}
-
-Result<Response> ask_provider(Exchange& exchange, const Address& address, std::string_view wanted,
-                              const std::string& way_back, std::vector<Field>& headers) {
-  const std::string login_query = Form().add("return", way_back).encode();
-  PEP_ASSIGN(const saml::ProviderPtr provider,
-             federation::choose_provider(exchange, address, wanted, login_query));
-  const bool always_sign = exchange.site.settings.get(config::kSignRequests);
-  if (always_sign || provider->wants_signed_requests) PEP_CHECK(exchange.allow_waiting());
-
-  const LoginState state = begin_login_state(exchange, address, provider->entity_id, headers);
-  const saml::AuthnRequest request{.id = to_request_id(address, state),
-                                   .issue_instant = exchange.now};
-  PEP_ASSIGN(saml::BrowserMessage message,
-             saml::encode_authn_request(request, address.party, *provider, way_back, always_sign));
-  return send_to_provider(exchange.request, std::move(message));
+// For a script or an image, each attempt would only cost a cookie.
+bool can_follow_login(const Request& request) {
+  return (request.method == "GET" || request.method == "HEAD" || is_form_post(request)) &&
+         is_navigation(request);
 }
 
 // The cookies go with whatever the answer is, which may be the page for choosing a provider.
-Result<Response> begin_login(Exchange& exchange, const Address& address, std::string_view wanted,
-                             std::string_view target, const std::optional<PostedForm>& form) {
-  std::vector<Field>& headers = exchange.answer_headers;
-  PEP_ASSIGN(const std::string way_back, plan_way_back(exchange, address, target, form, headers));
-  return ask_provider(exchange, address, wanted, way_back, headers);
+Result<Response> begin_login(Exchange& exchange, const Address& address, LoginPlan plan,
+                             const std::optional<PostedForm>& form) {
+  PEP_ASSIGN(plan.way_back,
+             plan_way_back(exchange, address, plan.way_back, form, exchange.answer_headers));
+  return offers_ecp(exchange) ? ask_through_ecp_client(exchange, address, plan)
+                              : ask_through_browser(exchange, address, plan);
 }
 
 Result<const Address*> login_address(const Exchange& exchange) {
@@ -64,15 +39,39 @@ Result<const Address*> login_address(const Exchange& exchange) {
   return fail(code::bad_configuration, "this site needs PepIdpMetadata for browser login");
 }
 
+LoginPlan plan_for_location(const Exchange& exchange, std::string_view target) {
+  return {exchange.location.get(config::kIdp), terms_of(exchange.location), std::string(target)};
+}
+
 Result<Response> login_for_request(Exchange& exchange) {
   PEP_ASSIGN(const Address* address, login_address(exchange));
   const Request& request = exchange.request;
   exchange.return_to = request.target;
-  if (!is_navigation(request)) {
-    return fail(code::login_required, "{} {} has no session", request.method, request.path);
+  LoginPlan plan = plan_for_location(exchange, request.target);
+  if (offers_ecp(exchange)) return begin_login(exchange, *address, std::move(plan), std::nullopt);
+  if (!can_follow_login(request)) {
+    return fail(code::login_required, "{} {} has no session that counts there", request.method,
+                request.path);
+  }
+  if (plan.provider.empty()) {
+    // A step-up goes to the provider that the user came from.
+    PEP_ASSIGN(const std::optional<Session> session, find_session(exchange, *address));
+    if (session) plan.provider = session->identity->issuer();
   }
   PEP_ASSIGN(const std::optional<PostedForm> form, form_to_replay(exchange, *address));
-  return begin_login(exchange, *address, exchange.location.get(config::kIdp), request.target, form);
+  return begin_login(exchange, *address, std::move(plan), form);
+}
+
+bool counts_here(const Exchange& exchange, const Session& session) {
+  const std::string& wanted = exchange.location.get(config::kIdp);
+  return (wanted.empty() || wanted == session.identity->issuer()) &&
+         check_location_terms(exchange, *session.identity, session.created).has_value();
+}
+
+Result<bool> read_login_flag(const Form& query, std::string_view name) {
+  PEP_ASSIGN(const std::optional<std::string_view> value, query.optional(name));
+  if (!value || *value == "0" || *value == "1") return value == "1";
+  return fail(code::bad_request, "the parameter {} is 1 or 0, not \"{}\"", name, *value);
 }
 
 }  // namespace
@@ -80,11 +79,19 @@ Result<Response> login_for_request(Exchange& exchange) {
 Result<Identity::Ptr> authenticate(Exchange& exchange) {
   PEP_ASSIGN(const Address* address, login_address(exchange));
   PEP_ASSIGN(std::optional<Session> session, find_session(exchange, *address));
-  if (!session) return nullptr;
-  const std::string& wanted = exchange.location.get(config::kIdp);
-  if (!wanted.empty() && wanted != session->identity->issuer()) return nullptr;
+  if (!session) PEP_CHECK(offer_passive_login(exchange, *address));
+  if (!session || !counts_here(exchange, *session)) return nullptr;
   PEP_CHECK(restore_form(exchange, *address));
   return std::move(session->identity);
+}
+
+bool offers_ecp(const Exchange& exchange) {
+  // Clients join the two media types of Accept with a comma or, as the standard's example does,
+  // with a semicolon.
+  const Request& request = exchange.request;
+  return exchange.site.settings.get(config::kEcp) && request.kind != Request::Kind::subrequest &&
+         contains(request.header("Accept"), saml::kPaosMediaType) &&
+         saml::offers_ecp(request.header("PAOS"));
 }
 
 Failure challenge(Exchange& exchange) {
@@ -97,20 +104,30 @@ std::string login_url(const Exchange& exchange, std::string_view target) {
   if (!address) return {};
   std::string local = local_target(**address, target);
   if (local.size() > kMaxReturnInUrl) local.resize(std::min(local.find('?'), kMaxReturnInUrl));
-  Form query;
-  query.add("return", local);
-  if (const std::string& wanted = exchange.location.get(config::kIdp); !wanted.empty()) {
-    query.add("idp", wanted);
-  }
-  return (*address)->endpoint_url("login?" + query.encode());
+  const std::string query = login_query(**address, plan_for_location(exchange, local));
+  return (*address)->endpoint_url("login?" + query);
 }
 
 Result<Response> login(Exchange& exchange, const Address& address) {
   PEP_ASSIGN(const Form query, Form::parse(exchange.request.query));
   PEP_ASSIGN(const std::optional<std::string_view> target, query.optional("return"));
   PEP_ASSIGN(const std::optional<std::string_view> wanted, query.optional("idp"));
-  return begin_login(exchange, address, wanted.value_or(exchange.location.get(config::kIdp)),
-                     target.value_or(""), std::nullopt);
+  PEP_ASSIGN(const std::optional<std::string_view> sealed, query.optional("terms"));
+  PEP_ASSIGN(const bool force, read_login_flag(query, "force"));
+  PEP_ASSIGN(const bool passive, read_login_flag(query, "passive"));
+
+  LoginPlan plan = plan_for_location(exchange, target.value_or(""));
+  if (wanted) plan.provider = *wanted;
+  if (sealed) {
+    PEP_ASSIGN(plan.terms, open_terms(address, *sealed));
+  }
+  const bool is_offered = plan.terms.passive;
+  plan.terms.force |= force;
+  plan.terms.passive |= passive;
+  if (plan.terms.passive) {
+    if (auto back = skip_passive_login(exchange, address, plan, is_offered)) return *back;
+  }
+  return begin_login(exchange, address, std::move(plan), std::nullopt);
 }
 
 }  // namespace pep::gate::sso

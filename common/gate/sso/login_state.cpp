@@ -48,7 +48,7 @@ LoginState begin_login_state(const Exchange& exchange, const Address& address,
   const std::string_view host = exchange.request.header("Host");
   return {.began = exchange.now,
           .browser = short_hash(value),
-          .provider = short_hash(provider),
+          .provider = provider.empty() ? "" : short_hash(provider),
           .host_differed = !equals_ignoring_case(host, address.url.host) &&
                            !starts_with_ignoring_case(host, address.url.host + ":")};
 }
@@ -56,11 +56,13 @@ LoginState begin_login_state(const Exchange& exchange, const Address& address,
 std::string to_request_id(const Address& address, const LoginState& state) {
   RecordWriter record(kLoginStateFormat);
   record.time(state.began).text(state.browser).text(state.provider).number(state.host_differed);
+  const AnswerTerms& terms = state.terms;
+  record.text(terms.class_hashes).number(terms.max_age.count());
+  record.number(terms.force).number(terms.passive);
   return "_" + address.secrets.seal("login", record.finish());
 }
 
-Result<LoginState> from_request_id(const Exchange& exchange, const Address& address,
-                                   std::string_view request_id, std::string_view issuer) {
+Result<LoginState> open_request_id(const Address& address, std::string_view request_id) {
   const std::optional<std::string> bytes = request_id.starts_with('_')
                                                ? address.secrets.open("login", request_id.substr(1))
                                                : std::nullopt;
@@ -72,9 +74,19 @@ Result<LoginState> from_request_id(const Exchange& exchange, const Address& addr
   LoginState state{.began = record.time(),
                    .browser = std::string(record.text()),
                    .provider = std::string(record.text()),
-                   .host_differed = record.number() != 0};
+                   .host_differed = record.number() != 0,
+                   .terms = {.class_hashes = std::string(record.text()),
+                             .max_age = Duration(record.number()),
+                             .force = record.number() != 0,
+                             .passive = record.number() != 0}};
   PEP_CHECK(record.finish());
-  if (state.provider != short_hash(issuer)) {
+  return state;
+}
+
+Result<LoginState> from_request_id(const Exchange& exchange, const Address& address,
+                                   std::string_view request_id, std::string_view issuer) {
+  PEP_ASSIGN(LoginState state, open_request_id(address, request_id));
+  if (!state.provider.empty() && state.provider != short_hash(issuer)) {
     return fail(code::wrong_issuer, "{} answered a request that went to another provider", issuer);
   }
   if (exchange.now - state.began > kLoginTime) {

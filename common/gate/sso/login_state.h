@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "gate/exchange.h"
+#include "gate/sso/login_terms.h"
 
 namespace pep::gate::sso {
 
@@ -16,11 +17,13 @@ inline constexpr Duration kLoginTime = std::chrono::hours(1);
 
 struct LoginState {
   Time began;
-  /// Short hashes of the browser's cookie and of the provider's entity ID.
+  /// Short hashes of the browser's cookie and of the provider's entity ID. An ECP client may be
+  /// free to choose, and then there is no provider.
   std::string browser;
   std::string provider;
   /// The login began under another host name than the base URL's.
   bool host_differed = false;
+  AnswerTerms terms;
 };
 
 /// Adds the cookie to `headers`. One that the browser has already is used again, so that their
@@ -30,6 +33,7 @@ LoginState begin_login_state(const Exchange& exchange, const Address& address,
 
 std::string to_request_id(const Address& address, const LoginState& state);
 
+Result<LoginState> open_request_id(const Address& address, std::string_view request_id);
 /// Also checks that the login is not too old, and that it was `issuer` whom we asked.
 Result<LoginState> from_request_id(const Exchange& exchange, const Address& address,
                                    std::string_view request_id, std::string_view issuer);

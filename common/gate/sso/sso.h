@@ -14,7 +14,9 @@ Result<void> prepare(std::deque<Site>& sites);
 
 /// The identity of the browser's session; null if it has none that counts at this location.
 Result<Identity::Ptr> authenticate(Exchange& exchange);
-/// Sends a browser to its provider. Other clients get 401.
+/// Whether the client offers to carry a login by ECP, and the site allows that.
+bool offers_ecp(const Exchange& exchange);
+/// Sends a browser or an ECP client to its provider. Other clients get 401.
 Failure challenge(Exchange& exchange);
 /// Where a login begins that ends at `target`. Empty on a site without browser login.
 std::string login_url(const Exchange& exchange, std::string_view target);
