@@ -70,6 +70,7 @@ Result<Request> read_request(const Input& input, std::span<const TileTemplate> t
   Request request{.xml = input.xml};
   Parameters& parameters = request.parameters;
   PEP_CHECK(parameters.add_encoded(input.query));
+  if (!input.form.empty()) PEP_CHECK(check_query_selects_nothing(parameters, "a form"));
   PEP_CHECK(parameters.add_encoded(input.form));
   PEP_CHECK(check_no_other_interface(input.path, parameters));
   PEP_CHECK(add_path_parameters(input.path, templates, parameters));

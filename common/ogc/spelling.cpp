@@ -27,6 +27,7 @@ void append_known(const Index& index, const std::string& key, std::vector<std::s
 Spelling::Spelling(std::span<const std::string> known) {
   for (const std::string& name : known) {
     by_name_[to_lower(name)].push_back(name);
+    longest_ = std::max(longest_, name.size());
     const std::string_view local = without_prefix(name);
     if (local != name) prefixed_by_local_name_[to_lower(local)].push_back(name);
   }
@@ -35,7 +36,7 @@ Spelling::Spelling(std::span<const std::string> known) {
 bool Spelling::respell_ends(std::string& word) const {
   const std::string lower = to_lower(word);
   bool begins_as_known = false;
-  for (size_t size = 1; size < lower.size(); ++size) {
+  for (size_t size = 1; size < lower.size() && size <= longest_; ++size) {
     const size_t rest = lower.size() - size;
     if (const auto end = by_name_.find(lower.substr(rest)); end != by_name_.end()) {
       word.replace(rest, size, end->second.front());

@@ -32,6 +32,7 @@ class Spelling {
   /// The keys are in lower case.
   Index by_name_;
   Index prefixed_by_local_name_;
+  size_t longest_ = 0;
 };
 
 }  // namespace pep::ogc

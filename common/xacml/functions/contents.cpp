@@ -112,7 +112,33 @@ Result<Selection> selection_from(const Path& path, xmlXPathObject& result) {
   return selection;
 }
 
+Result<Selection> run_path(const Path& path, xmlXPathContext& context, xmlNode* start,
+                           size_t steps) {
+  PEP_ASSIGN(const CompiledPath compiled, compile_path(path, &context));
+  context.node = start;
+  context.opLimit = steps + 1;
+  const xml::ErrorCapture errors;
+  const Handle<xmlXPathObject, xmlXPathFreeObject> result(
+      xmlXPathCompiledEval(compiled.get(), &context));
+  if (!result || !errors.message().empty()) return path_error(path, errors.message());
+  return selection_from(path, *result);
+}
+
 }  // namespace
+
+Result<std::vector<std::string>> select_texts(const Path& path, xml::Element root, bool as_markup) {
+  const xml::DocHandle document = document_around(root, false);
+  PEP_ASSIGN(const Selection selection,
+             run_path(path, *context_for(path, document.get()),
+                      reinterpret_cast<xmlNode*>(document.get()), kMaxSteps));
+  std::vector<std::string> texts;
+  if (selection.scalar) texts.push_back(*selection.scalar);
+  for (xmlNode* node : selection.nodes) {
+    const xml::Element element = as_element(node);
+    texts.push_back(as_markup && element.first_child() ? element.serialize() : text_of(node));
+  }
+  return texts;
+}
 
 Result<void> check_path(const Path& path) {
   xml::initialize_libxml();
@@ -151,21 +177,14 @@ Result<xmlDoc*> Contents::document_of(std::string_view category) {
 Result<Selection> Contents::select(const Path& path, xmlNode* start) {
   PEP_ASSIGN(xmlDoc* const document, document_of(path.category));
   if (document == nullptr) return Selection();
-  const PathContext context = context_for(path, document);
-  PEP_ASSIGN(const CompiledPath compiled, compile_path(path, context.get()));
   if (start == nullptr) {
     start = path.category.empty() ? xmlDocGetRootElement(document)
                                   : reinterpret_cast<xmlNode*>(document);
   }
-  context->node = start;
-  context->opLimit = workspace_.steps_left() + 1;
-
-  const xml::ErrorCapture errors;
-  const Handle<xmlXPathObject, xmlXPathFreeObject> result(
-      xmlXPathCompiledEval(compiled.get(), context.get()));
+  const PathContext context = context_for(path, document);
+  Result<Selection> selection = run_path(path, *context, start, workspace_.steps_left());
   workspace_.spend(context->opCount);
-  if (!result || !errors.message().empty()) return path_error(path, errors.message());
-  return selection_from(path, *result);
+  return selection;
 }
 
 Result<std::vector<xmlNode*>> Contents::select_nodes(const Path& path) {

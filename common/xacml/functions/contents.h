@@ -30,6 +30,10 @@ xml::Element as_element(_xmlNode* node);
 /// The parent of an element or an attribute; null for any other node.
 _xmlNode* enclosing_node(_xmlNode* node);
 
+/// What `path` finds in `root`, read as Contents would read it. With `as_markup`, an element that
+/// has elements inside is given as XML.
+Result<std::vector<std::string>> select_texts(const Path& path, xml::Element root, bool as_markup);
+
 /// Evaluates XPath 1.0 on the XML of one request. Each content is a document of its own, so that no
 /// path leads out of it, and has no comments, so that none can divide a text.
 class Contents {
