@@ -12,6 +12,7 @@
 #include "gate/operations/operations.h"
 #include "gate/policy/enforcement.h"
 #include "gate/signed_soap/signed_soap.h"
+#include "gate/token/service_report.h"
 #include "gate/token/tokens.h"
 
 namespace pep::gate {
@@ -62,6 +63,7 @@ Result<void> check_requirements(Exchange& exchange) {
       return fail(code::access_denied, "{}", wish);
     }
     if (!exchange.pass.identity) return challenge(exchange, wish);
+    exchange.refused_attribute = attribute.text;
     const Values found = identity_values(exchange.pass, attribute);
     return fail(code::access_denied, "{}, but it is {}", wish,
                 found.empty() ? "absent" : printable(join(found, ", "), 300));
@@ -149,6 +151,9 @@ bool meets(const Call& call, const Pass& pass, const config::Requirement& requir
 Verdict refuse(const Call& call, const Pass& pass, const Error& error) {
   return run_steps(call, [&](Exchange& exchange) -> Result<void> {
     exchange.pass = pass;
+    if (pass.identity && pass.identity->credential() == Identity::Credential::token) {
+      token::report_as_service(exchange);
+    }
     return Failure(error);
   });
 }
