@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <limits>
 
 #include "xacml/functions/schema_pattern.h"
@@ -108,86 +109,106 @@ void conjoin(Guards& all, Guards more) {
   }
 }
 
-/// One of `alternatives` must hold. A union of one guard from each is a guard of the whole; those
-/// on the same probe are put together.
-Guards disjoin(const std::vector<Guards>& alternatives) {
-  if (alternatives.empty() || std::ranges::any_of(alternatives, &Guards::empty)) return {};
-  Guards unions = alternatives[0];
-  for (Guard& joined : unions) {
-    const Expression* const probe = joined.empty() ? nullptr : joined[0].probe;
-    for (const Guards& other : std::span(alternatives).subspan(1)) {
-      const auto alike = std::ranges::find_if(
-          other, [&](const Guard& guard) { return !guard.empty() && guard[0].probe == probe; });
-      const Guard& chosen = alike == other.end() ? other[0] : *alike;
-      joined.insert(joined.end(), chosen.begin(), chosen.end());
-    }
+Ways unguarded() { return Ways(1); }
+bool is_unguarded(const Ways& ways) { return std::ranges::any_of(ways, &Guards::empty); }
+
+int64_t count_tests(const Ways& ways) {
+  int64_t count = 0;
+  for (const Guards& guards : ways) {
+    for (const Guard& guard : guards) count += std::ssize(guard);
   }
-  return unions;
+  return count;
 }
 
 /// Variables and references can make a small policy stand for an enormous tree, so the search
 /// gives up after a while. Fewer guards are always right.
 class GuardFinder {
  public:
-  Guards of(const Expression* expression) {
-    if (expression == nullptr || --effort_left_ < 0) return {};
+  Ways of(const Expression* expression) {
+    if (expression == nullptr || --effort_left_ < 0) return unguarded();
     switch (expression->kind) {
       case Expression::Kind::constant:
-        return expression->value.is_fault() || expression->value.boolean() ? Guards() : Guards(1);
+        if (expression->value.is_fault() || expression->value.boolean()) return unguarded();
+        return Ways(1, Guards(1));
       case Expression::Kind::variable:
         return of(expression->arguments[0]);
       case Expression::Kind::all:
         return of_all(*expression);
       case Expression::Kind::all_unless_fault:
         return unless_fault(of_all(*expression), expression);
-      case Expression::Kind::any: {
-        std::vector<Guards> alternatives;
-        for (const Expression* argument : expression->arguments) {
-          alternatives.push_back(of(argument));
-        }
-        return disjoin(alternatives);
+      case Expression::Kind::any:
+        return of_any(expression->arguments, [&](const Expression* part) { return of(part); });
+      default: {
+        Ways ways(1, guards_of_comparison(*expression));
+        effort_left_ -= count_tests(ways);
+        return ways;
       }
-      default:
-        return counted(guards_of_comparison(*expression));
     }
   }
 
-  Guards of(const Node& node) {
-    if (--effort_left_ < 0) return {};
-    Guards guards = of(node.target);
+  Ways of(const Node& node) {
+    if (--effort_left_ < 0) return unguarded();
+    Ways outer = of(node.target);
     const bool is_rule = node.kind == Node::Kind::rule;
-    Guards inner = is_rule ? of(node.condition) : of_children(node);
+    Ways inner = is_rule ? of(node.condition) : of_children(node);
     // With a faulty target, only a policy of XACML 3.0 still looks at what is inside it.
-    if (is_rule || node.language == Version::v2)
+    if (is_rule || node.language == Version::v2) {
       inner = unless_fault(std::move(inner), node.target);
-    conjoin(guards, std::move(inner));
-    return guards;
+    }
+    return of_both(std::move(outer), std::move(inner));
   }
 
  private:
-  Guards counted(Guards guards) {
-    for (const Guard& guard : guards) effort_left_ -= std::ssize(guard);
-    return guards;
+  /// Each way of the one with each of the other, as far as that is affordable.
+  Ways of_both(Ways first, Ways second) {
+    constexpr size_t kMostPairs = 16;
+    Ways& fewer = first.size() < second.size() ? first : second;
+    Ways& more = first.size() < second.size() ? second : first;
+    if (fewer.size() > 1 && fewer.size() * more.size() > kMostPairs) fewer = {common_guards(fewer)};
+    const int64_t copies =
+        count_tests(fewer) * (std::ssize(more) - 1) + count_tests(more) * (std::ssize(fewer) - 1);
+    if (copies > effort_left_) {
+      fewer = {common_guards(fewer)};
+      more = {common_guards(more)};
+    } else {
+      effort_left_ -= copies;
+    }
+    Ways pairs;
+    for (const Guards& one : first) {
+      for (const Guards& other : second) conjoin(pairs.emplace_back(one), other);
+    }
+    return pairs;
   }
 
-  Guards of_all(const Expression& conjunction) {
-    Guards guards;
-    for (const Expression* argument : conjunction.arguments) conjoin(guards, of(argument));
-    return guards;
+  Ways of_all(const Expression& conjunction) {
+    Ways ways = unguarded();
+    for (const Expression* part : conjunction.arguments) ways = of_both(std::move(ways), of(part));
+    return ways;
   }
 
-  Guards of_children(const Node& policy) {
+  template <typename Parts, typename WaysOfPart>
+  static Ways of_any(const Parts& parts, WaysOfPart ways_of_part) {
+    Ways ways;
+    for (const auto& part : parts) {
+      Ways more = ways_of_part(part);
+      if (is_unguarded(more)) return unguarded();
+      std::ranges::move(more, std::back_inserter(ways));
+    }
+    // To unite single guards loses nothing.
+    const auto is_single = [](const Guards& guards) { return guards.size() == 1; };
+    if (std::ranges::all_of(ways, is_single)) return Ways(1, common_guards(ways));
+    return ways;
+  }
+
+  Ways of_children(const Node& policy) {
     if (policy.algorithm == Algorithm::deny_unless_permit ||
         policy.algorithm == Algorithm::permit_unless_deny) {
-      return {};
+      return unguarded();
     }
     const bool by_target = policy.algorithm >= Algorithm::only_one_applicable;
-    std::vector<Guards> alternatives;
-    for (const Child& child : policy.children) {
-      alternatives.push_back(by_target ? of(child.node->target) : of(*child.node));
-      if (alternatives.back().empty()) break;
-    }
-    return disjoin(alternatives);
+    return of_any(policy.children, [&](const Child& child) {
+      return by_target ? of(child.node->target) : of(*child.node);
+    });
   }
 
   /// Adds tests, one of which passes whenever `expression` is a fault. False if there are none
@@ -209,11 +230,13 @@ class GuardFinder {
     return comparison.has_value();
   }
 
-  Guards unless_fault(Guards guards, const Expression* expression) {
+  Ways unless_fault(Ways ways, const Expression* expression) {
     Guard escapes;
-    if (guards.empty() || !add_fault_tests(expression, escapes)) return {};
-    for (Guard& guard : guards) guard.insert(guard.end(), escapes.begin(), escapes.end());
-    return guards;
+    if (is_unguarded(ways) || !add_fault_tests(expression, escapes)) return unguarded();
+    for (Guards& guards : ways) {
+      for (Guard& guard : guards) guard.insert(guard.end(), escapes.begin(), escapes.end());
+    }
+    return ways;
   }
 
   int64_t effort_left_ = 200'000;
@@ -221,8 +244,24 @@ class GuardFinder {
 
 }  // namespace
 
-Guards guards_of(const Node& node) { return GuardFinder().of(node); }
-Guards guards_of_target(const Node& node) { return GuardFinder().of(node.target); }
+Ways ways_of(const Node& node) { return GuardFinder().of(node); }
+Ways ways_of_target(const Node& node) { return GuardFinder().of(node.target); }
+
+// A union of one guard from each way is a guard of the whole. Those on one probe are put together.
+Guards common_guards(const Ways& ways) {
+  if (ways.empty() || is_unguarded(ways)) return {};
+  Guards unions = ways[0];
+  for (Guard& joined : unions) {
+    const Expression* const probe = joined.empty() ? nullptr : joined[0].probe;
+    for (const Guards& other : std::span(ways).subspan(1)) {
+      const auto alike = std::ranges::find_if(
+          other, [&](const Guard& guard) { return !guard.empty() && guard[0].probe == probe; });
+      const Guard& chosen = alike == other.end() ? other[0] : *alike;
+      joined.insert(joined.end(), chosen.begin(), chosen.end());
+    }
+  }
+  return unions;
+}
 
 double rank_of(const Value& value) {
   switch (value.type()) {

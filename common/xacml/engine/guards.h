@@ -38,8 +38,15 @@ using Guard = std::vector<Test>;
 /// If any of these does not pass, their subject is false or NotApplicable, and not Indeterminate.
 using Guards = std::vector<Guard>;
 
-Guards guards_of(const Node& node);
-Guards guards_of_target(const Node& node);
+/// Their subject can apply only if all the guards of one of these pass. A policy has a way for each
+/// rule, so that each is found by what sets it apart. There is at least one.
+using Ways = std::vector<Guards>;
+
+Ways ways_of(const Node& node);
+Ways ways_of_target(const Node& node);
+
+/// Guards that pass whenever those of one of `ways` do.
+Guards common_guards(const Ways& ways);
 
 /// A number that never falls where the value rises. NaN if the value has no place in an order.
 double rank_of(const Value& value);

@@ -12,13 +12,12 @@
 namespace pep::xacml {
 namespace {
 
-/// Trying this many children costs no more than one more look-up.
-constexpr size_t kFewChildren = 1;
 /// A child is filed once under each test of a guard. This bounds the product over all levels; the
 /// first level is always built.
 constexpr size_t kMostCopies = 256;
 
-/// A child on its way down the tree.
+/// One of the ways of a child, on its way down the tree. Those of one child stay next to each
+/// other.
 struct Filing {
   Child child;
   const Guards* guards = nullptr;
@@ -40,17 +39,16 @@ uint64_t branch_hash(const Test& test) {
 /// How many of some children have each test, and each probe.
 class TestCensus {
  public:
-  explicit TestCensus(const Filings& filings) : children_(filings.size()) {
+  explicit TestCensus(const Filings& filings) {
     for (const Filing& filing : filings) {
-      std::set<const Expression*> probes;
+      children_.add(filing.child);
       for (size_t at = 0; at < filing.guards->size(); ++at) {
         if ((filing.used >> at & 1) != 0) continue;
         for (const Test& test : (*filing.guards)[at]) {
-          ++tests_[identity(test)];
-          probes.insert(test.probe);
+          tests_[identity(test)].add(filing.child);
+          probes_[test.probe].add(filing.child);
         }
       }
-      for (const Expression* probe : probes) ++probes_[probe];
     }
   }
 
@@ -69,6 +67,15 @@ class TestCensus {
   }
 
  private:
+  struct Tally {
+    size_t count = 0;
+    uint32_t last = UINT32_MAX;
+
+    void add(const Child& child) {
+      if (std::exchange(last, child.position) != child.position) ++count;
+    }
+  };
+
   static uint64_t identity(const Test& test) {
     return branch_hash(test) * 31 + reinterpret_cast<uintptr_t>(test.probe);
   }
@@ -78,17 +85,21 @@ class TestCensus {
     for (const Test& test : guard) {
       if (test.kind == Test::Kind::fault) continue;
       // Evaluating a probe for the sake of one child saves nothing.
-      if (probes_.at(test.probe) == 1) return SIZE_MAX;
+      if (probes_.at(test.probe).count == 1) return SIZE_MAX;
       const bool is_open = std::isinf(test.low) || std::isinf(test.high);
-      crowd += tests_.at(identity(test)) + (is_open ? children_ / 2 : 0);
+      crowd += tests_.at(identity(test)).count + (is_open ? children_.count / 2 : 0);
     }
     return crowd;
   }
 
-  size_t children_;
-  std::unordered_map<uint64_t, size_t> tests_;
-  std::unordered_map<const Expression*, size_t> probes_;
+  Tally children_;
+  std::unordered_map<uint64_t, Tally> tests_;
+  std::unordered_map<const Expression*, Tally> probes_;
 };
+
+void add_once(std::vector<Child>& children, const Child& child) {
+  if (children.empty() || children.back().position != child.position) children.push_back(child);
+}
 
 struct TableDraft {
   const Expression* probe = nullptr;
@@ -100,8 +111,7 @@ struct TableDraft {
   std::vector<Child> on_fault;
 
   void add(const Test& test, const Filing& filing) {
-    const uint32_t position = filing.child.position;
-    if (on_fault.empty() || on_fault.back().position != position) on_fault.push_back(filing.child);
+    add_once(on_fault, filing.child);
     if (test.kind == Test::Kind::fault) return;
     const auto size = static_cast<uint32_t>(test.text.size());
     if (test.kind == Test::Kind::equal) has_values = true;
@@ -109,7 +119,7 @@ struct TableDraft {
     if (test.kind == Test::Kind::suffix) suffix_sizes.insert(size);
     Filings& branch =
         test.kind == Test::Kind::range ? ranges[{test.low, test.high}] : hashed[branch_hash(test)];
-    if (branch.empty() || branch.back().child.position != position) branch.push_back(filing);
+    if (branch.empty() || branch.back().guards != filing.guards) branch.push_back(filing);
   }
 };
 
@@ -139,8 +149,9 @@ class IndexBuilder {
 
  private:
   static std::vector<TableDraft> file_all(const Filings& filings, std::vector<Child>& loose) {
-    if (filings.size() <= kFewChildren) {
-      for (const Filing& filing : filings) loose.push_back(filing.child);
+    // Trying one child costs no more than one more look-up.
+    if (filings.front().child.position == filings.back().child.position) {
+      loose.push_back(filings.front().child);
       return {};
     }
     const TestCensus census(filings);
@@ -149,7 +160,7 @@ class IndexBuilder {
     for (Filing filing : filings) {
       const std::optional<size_t> best = census.best_guard(filing);
       if (!best) {
-        loose.push_back(filing.child);
+        add_once(loose, filing.child);
         continue;
       }
       const Guard& guard = (*filing.guards)[*best];
@@ -207,11 +218,11 @@ const Index* build_index(const Node& parent, Arena& arena) {
   constexpr size_t kFewestWorthIndexing = 4;
   if (parent.children.size() < kFewestWorthIndexing) return nullptr;
   const bool by_target = parent.algorithm >= Algorithm::only_one_applicable;
-  std::vector<Guards> guards(parent.children.size());
+  std::vector<Ways> ways(parent.children.size());
   Filings filings;
   for (const Child& child : parent.children) {
-    guards[child.position] = by_target ? guards_of_target(*child.node) : guards_of(*child.node);
-    filings.push_back({child, &guards[child.position]});
+    ways[child.position] = by_target ? ways_of_target(*child.node) : ways_of(*child.node);
+    for (const Guards& guards : ways[child.position]) filings.push_back({child, &guards});
   }
   return IndexBuilder(arena).build(filings);
 }

@@ -11,6 +11,16 @@ constexpr auto kBeginsLater = [](std::span<const Child> a, std::span<const Child
   return a[0].position > b[0].position;
 };
 
+/// In a large policy a rule is seldom in the processor's cache. Its own expressions lie just before
+/// it in the arena, and arrive side by side if they are asked for at once.
+void prefetch_node(const Node* node) {
+  constexpr uintptr_t kCacheLine = 64;
+  const auto address = reinterpret_cast<uintptr_t>(node);
+  for (uintptr_t at = address - 7 * kCacheLine; at < address + 2 * kCacheLine; at += kCacheLine) {
+    __builtin_prefetch(reinterpret_cast<const void*>(at));
+  }
+}
+
 }  // namespace
 
 Candidates::Candidates(const Node& parent, bool use_index, Evaluator& evaluator)
@@ -44,6 +54,7 @@ void Candidates::add(std::span<const Child> children) {
 }
 
 void Candidates::search(const Index& index) {
+  if (!index.children.empty()) prefetch_node(index.children[0].node);
   add(index.children);
   for (const ProbeTable& table : index.tables) search(table);
 }

@@ -99,7 +99,7 @@ bool exclude_each_other(const Guard& a, const Guard& b) {
 }
 
 bool can_never_apply(const Node& rule) {
-  const Guards guards = guards_of(rule);
+  const Guards guards = common_guards(ways_of(rule));
   if (std::ranges::any_of(guards, &Guard::empty)) return true;
   for (size_t at = 0; at < guards.size(); ++at) {
     const auto excludes = [&](const Guard& other) { return exclude_each_other(guards[at], other); };

@@ -87,6 +87,18 @@ Result<void> check_characters(std::string_view written) {
   return fail(code::bad_policy, "{} holds a control character", printable(written, 80));
 }
 
+/// Where the first line of a rule has been commented out, its rest must not join the rule above.
+Result<void> check_continuation(const Token& token, const std::vector<Token>& earlier) {
+  if (earlier.empty() || earlier.back().line + 1 >= token.line) return {};
+  for (const std::string_view keyword : {"if", "and", "or", "then", "because"}) {
+    if (!token.is(keyword)) continue;
+    return fail(code::bad_policy,
+                "a comment or an empty line parts \"{}\" from its rule; remove one or the other",
+                keyword);
+  }
+  return {};
+}
+
 Result<void> scan_line(std::string_view line, long number, Arena& arena,
                        std::vector<Token>& tokens) {
   const size_t first = tokens.size();
@@ -95,6 +107,7 @@ Result<void> scan_line(std::string_view line, long number, Arena& arena,
     PEP_CHECK(check_characters(token.written));
     token.line = number;
     token.begins_line = tokens.size() == first;
+    PEP_CHECK(check_continuation(token, tokens));
     tokens.push_back(token);
     line.remove_prefix(token.written.size());
   }
