@@ -1,5 +1,7 @@
 #include "store/record_file.h"
 
+#include "store/condition.h"
+
 namespace pep::store {
 namespace {
 
@@ -41,19 +43,6 @@ Result<void> check_file_format(Transaction& transaction) {
   if (*version == kFileFormat) return {};
   return fail(code::damaged_record, "the store has format {}; this release reads format {}",
               *version, kFileFormat);
-}
-
-bool change_holds(const Change& change, const Record* live) {
-  switch (change.kind) {
-    case Change::Kind::insert:
-      return live == nullptr;
-    case Change::Kind::take:
-      return live != nullptr;
-    case Change::Kind::replace:
-      return live != nullptr && live->value == change.expected;
-    default:
-      return true;
-  }
 }
 
 }  // namespace
@@ -147,10 +136,10 @@ Result<bool> RecordFile::apply(Transaction& transaction, const Change& change, T
   const bool joins = change.kind == Change::Kind::join;
   const std::string key = joins ? member_prefix(change.key) + change.value : change.key;
   PEP_ASSIGN(const std::optional<Record> before, read(transaction, key));
-  if (!change_holds(change, before && before->expires > now ? &*before : nullptr)) return false;
+  if (!change_holds(change, before && before->expires > now ? &before->value : nullptr)) return false;
 
   std::optional<Record> after;
-  if (change.kind != Change::Kind::erase && change.kind != Change::Kind::take) {
+  if (!erases(change)) {
     after = Record{joins ? "" : change.value, change.expires};
   }
   PEP_CHECK(write(transaction, key, before, after));
