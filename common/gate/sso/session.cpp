@@ -5,6 +5,7 @@
 #include "config/session.h"
 #include "crypto/random.h"
 #include "gate/federation/federation.h"
+#include "gate/operations/operations.h"
 
 namespace pep::gate::sso {
 namespace {
@@ -21,7 +22,10 @@ constexpr size_t kCookieSize = kCookieSecretSize + 16;
 std::string session_key(const Address& address, std::string_view cookie) {
   const crypto::Sha256 hash =
       crypto::sha256({address.base_url, "\n", address.party.entity_id, "\n", cookie});
-  return std::string(kSessionKeyPrefix).append(crypto::bytes_of(hash));
+  std::string key;
+  key.reserve(kSessionKeyPrefix.size() + hash.size());
+  key.append(kSessionKeyPrefix).append(crypto::bytes_of(hash));
+  return key;
 }
 
 // Renewing is a write, so it waits until a tenth of the idle time, or a minute, is used up.
@@ -35,11 +39,24 @@ void renew(const Exchange& exchange, Session& session) {
   session.expires = wanted;
 }
 
+// A made-up cookie must not cost a thread and a round trip.
+store::Store::Found session_record(Exchange& exchange, const Address& address,
+                                   std::string_view cookie, std::string_view key) {
+  if (std::optional<store::Store::Found> found = exchange.site.store->find_at_once(key)) {
+    if (*found) operations::count_cache(exchange, operations::Cache::session, true);
+    return std::move(*found);
+  }
+  if (!was_issued(address, cookie)) return std::nullopt;
+  PEP_CHECK(exchange.allow_waiting());
+  operations::count_cache(exchange, operations::Cache::session, false);
+  return exchange.site.store->find(key);
+}
+
 }  // namespace
 
-Result<Session> decode_session(std::string_view key, const store::Record& record) {
+Result<Session> decode_session(std::string key, store::Record record) {
   PEP_ASSIGN(RecordReader reader, RecordReader::open(record.value, "session", kSessionFormat));
-  Session session{.key = std::string(key),
+  Session session{.key = std::move(key),
                   .base_url = std::string(reader.text()),
                   .user = std::string(reader.text()),
                   .created = reader.time(),
@@ -47,17 +64,19 @@ Result<Session> decode_session(std::string_view key, const store::Record& record
                   .expires = record.expires};
   const std::string_view identity = reader.text();
   PEP_CHECK(reader.finish());
-  PEP_ASSIGN(session.identity, Identity::restore(std::string(identity)));
+  // The identity ends the record, and takes over its memory.
+  record.value.erase(0, record.value.size() - identity.size());
+  PEP_ASSIGN(session.identity, Identity::restore(std::move(record.value)));
   return session;
 }
 
 Result<std::optional<Session>> find_session(Exchange& exchange, const Address& address) {
   const std::string_view cookie = session_cookie(exchange, address);
   if (cookie.empty()) return std::nullopt;
-  const std::string key = session_key(address, cookie);
-  PEP_ASSIGN(const std::optional<store::Record> record, exchange.look_up(key));
+  std::string key = session_key(address, cookie);
+  PEP_ASSIGN(std::optional<store::Record> record, session_record(exchange, address, cookie, key));
   if (!record) return std::nullopt;
-  Result<Session> session = decode_session(key, *record);
+  Result<Session> session = decode_session(std::move(key), std::move(*record));
   if (!session) {
     // A new login cures this, whereas a refusal would last as long as the record.
     exchange.write(Level::error, session.error().explain());

@@ -24,7 +24,7 @@ struct Session {
   Identity::Ptr identity;
 };
 
-Result<Session> decode_session(std::string_view key, const store::Record& record);
+Result<Session> decode_session(std::string key, store::Record record);
 
 /// The browser's live session, whose idle time this renews.
 Result<std::optional<Session>> find_session(Exchange& exchange, const Address& address);
