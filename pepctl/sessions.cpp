@@ -165,8 +165,8 @@ Result<Exit> revoke_sessions(const SessionArguments& arguments) {
   ComplainingLog audit_troubles;
   std::unique_ptr<gate::operations::AuditFile> audit;
   if (!arguments.audit_log.empty()) {
-    PEP_ASSIGN(audit, gate::operations::AuditFile::open(arguments.audit_log,
-                                                        {geteuid(), getegid()}, audit_troubles));
+    PEP_ASSIGN(audit, gate::operations::AuditFile::open(arguments.audit_log, {geteuid(), getegid()},
+                                                        audit_troubles));
   }
   UnheardLog log;
   PEP_ASSIGN(const std::unique_ptr<store::Store> store, open_session_store(arguments.where, log));

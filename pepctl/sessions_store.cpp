@@ -21,8 +21,8 @@ Result<std::optional<store::redis::Options>> read_store_words(const std::string&
   const std::vector<std::string_view> words = split_words(text);
   config::Block block;
   std::vector<config::Need> needs;
-  config::Statement statement("--store", {words.begin(), words.end()},
-                              {block, block, {}, ".", log}, needs);
+  config::Statement statement("--store", {words.begin(), words.end()}, {block, block, {}, ".", log},
+                              needs);
   auto options = config::take_store(statement);
   if (!options) return within("--store", options.error());
   if (!statement.has_more()) return options;

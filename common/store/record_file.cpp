@@ -136,7 +136,8 @@ Result<bool> RecordFile::apply(Transaction& transaction, const Change& change, T
   const bool joins = change.kind == Change::Kind::join;
   const std::string key = joins ? member_prefix(change.key) + change.value : change.key;
   PEP_ASSIGN(const std::optional<Record> before, read(transaction, key));
-  if (!change_holds(change, before && before->expires > now ? &before->value : nullptr)) return false;
+  if (!change_holds(change, before && before->expires > now ? &before->value : nullptr))
+    return false;
 
   std::optional<Record> after;
   if (!erases(change)) {

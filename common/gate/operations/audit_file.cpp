@@ -25,7 +25,9 @@ Descriptor open_or_create(const std::string& path, Account worker) {
 
 Result<std::unique_ptr<AuditFile>> AuditFile::open(const std::string& path, Account worker,
                                                    Log& log) {
-  const int stream = path == "/dev/stdout" ? STDOUT_FILENO : path == "/dev/stderr" ? STDERR_FILENO : -1;
+  const int stream = path == "/dev/stdout"   ? STDOUT_FILENO
+                     : path == "/dev/stderr" ? STDERR_FILENO
+                                             : -1;
   Descriptor file = stream >= 0 ? Descriptor(fcntl(stream, F_DUPFD_CLOEXEC, STDERR_FILENO + 1))
                                 : open_or_create(path, worker);
   if (!file && errno == ELOOP) {

@@ -33,10 +33,12 @@ void expose_events(Exposition& out, const Counters& counters) {
   outcome("deny", Count::deny);
   outcome("challenge", Count::challenge);
   outcome("error", Count::error);
-  single("shadow_refusals_total", Count::shadow_deny, "Requests that a shadow policy would refuse.");
+  single("shadow_refusals_total", Count::shadow_deny,
+         "Requests that a shadow policy would refuse.");
   out.family("refusals_total", "counter", "Refusals, by error code.");
   for (const auto& [name, total] : counters.refusals()) out.sample({{"code", name}}, figure(total));
-  single("audit_lines_lost_total", Count::audit_line_lost, "Audit lines that could not be written.");
+  single("audit_lines_lost_total", Count::audit_line_lost,
+         "Audit lines that could not be written.");
 }
 
 void expose_caches(Exposition& out, const Counters& counters) {

@@ -9,8 +9,8 @@
 
 namespace pep::store::redis {
 
-/// A worker's copies of records. A copy counts for `trust` after it was fetched, or after Redis last
-/// confirmed that we know of all changes, and never once its name is known to have changed.
+/// A worker's copies of records. A copy counts for `trust` after it was fetched, or after Redis
+/// last confirmed that we know of all changes, and never once its name is known to have changed.
 class Copies {
  public:
   /// However well confirmed, a copy is fetched again after this time.

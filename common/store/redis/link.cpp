@@ -48,10 +48,11 @@ void Link::note_damage(std::string_view name) {
     const std::lock_guard lock(mutex_);
     if (!is_due(damage_logged_, kDamageLogPause)) return;
   }
-  log_.write(Level::error,
-             fmt::format("damaged_record: {} in Redis is not as we sealed it, and counts as absent; "
-                         "find out who else writes there",
-                         name));
+  log_.write(
+      Level::error,
+      fmt::format("damaged_record: {} in Redis is not as we sealed it, and counts as absent; "
+                  "find out who else writes there",
+                  name));
 }
 
 Result<void> Link::check_health() const {

@@ -63,8 +63,9 @@ std::string Node::text() const {
 }
 
 bool is_plain_name(std::string_view text) {
-  return std::all_of(text.begin(), text.end(),
-                     [](char c) { return is_alnum(c) || contains("-_.:", {&c, 1}); });
+  return std::all_of(text.begin(), text.end(), [](char c) {
+    return is_alnum(c) || contains("-_.:", {&c, 1});
+  });
 }
 
 Result<Options> parse_location(std::string_view url) {

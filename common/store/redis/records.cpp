@@ -178,7 +178,8 @@ Result<void> Records::scan_names(Client& client, const std::string& prefix,
   std::unordered_set<std::string> seen;
   std::string cursor = "0";
   do {
-    PEP_ASSIGN(Reply reply, client.run_one({"SCAN", cursor, "MATCH", prefix + "*", "COUNT", "1000"}));
+    PEP_ASSIGN(Reply reply,
+               client.run_one({"SCAN", cursor, "MATCH", prefix + "*", "COUNT", "1000"}));
     if (reply.items.size() != 2) return fail(code::store_unavailable, "SCAN gave no cursor");
     cursor = reply.items[0].text;
     std::vector<std::string> names;

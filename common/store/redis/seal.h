@@ -12,8 +12,8 @@ namespace pep::store::redis {
 
 /// How one of our private keys hides records from Redis, format 1.
 ///
-///   name   prefix, 8 characters that tell the private key, ":", kind, ":", HMAC of the record's key
-///   value  the byte 1, then AES-256-GCM over key, expiry, value and padding, bound to the name
+///   name   prefix, 8 characters that tell the private key, ":", kind, ":", HMAC of the record's
+///   key value  the byte 1, then AES-256-GCM over key, expiry, value and padding, bound to the name
 ///
 /// A plain hash would not do for the name: one could try it on a list of users.
 class Seal {

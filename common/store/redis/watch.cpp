@@ -7,9 +7,9 @@ Result<std::string> Watch::start(Client& client, const std::string& prefix) {
   PEP_ASSIGN(const Reply id, connection.run_one({"CLIENT", "ID"}));
   if (id.kind == Reply::Kind::error) return id.text;
   // In the protocol that hiredis speaks, reports go only to a subscriber. That may be the asker.
-  const Command commands[] = {
-      {"CLIENT", "TRACKING", "on", "REDIRECT", std::to_string(id.number), "BCAST", "PREFIX", prefix},
-      {"SUBSCRIBE", "__redis__:invalidate"}};
+  const Command commands[] = {{"CLIENT", "TRACKING", "on", "REDIRECT", std::to_string(id.number),
+                               "BCAST", "PREFIX", prefix},
+                              {"SUBSCRIBE", "__redis__:invalidate"}};
   PEP_ASSIGN(const std::vector<Reply> replies, connection.run(commands));
   for (const Reply& reply : replies) {
     if (reply.kind == Reply::Kind::error) return reply.text;

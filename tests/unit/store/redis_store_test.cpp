@@ -136,12 +136,10 @@ TEST_F(RedisStoreTest, ExtendsALiveRecordButNotAnErasedOne) {
 }
 
 TEST_F(RedisStoreTest, ListsLiveMembersAndScansOneKind) {
-  std::vector<Change> changes{{Kind::join, "of:g", "a", in(100)},
-                              {Kind::join, "of:g", "a", in(200)},
-                              {Kind::join, "of:g", "b", in(1)},
-                              {Kind::join, "of:h", "c", in(100)},
-                              {Kind::put, "other:1", "", in(100)},
-                              {Kind::put, "session:brief", "", in(1)}};
+  std::vector<Change> changes{
+      {Kind::join, "of:g", "a", in(100)},  {Kind::join, "of:g", "a", in(200)},
+      {Kind::join, "of:g", "b", in(1)},    {Kind::join, "of:h", "c", in(100)},
+      {Kind::put, "other:1", "", in(100)}, {Kind::put, "session:brief", "", in(1)}};
   for (int i = 0; i < 1500; ++i) {
     changes.push_back({Kind::put, fmt::format("session:{}", i), "", in(100)});
   }
@@ -195,10 +193,16 @@ TEST_F(RedisStoreTest, AMovedRecordIsAbsentYetCannotBeInsertedOver) {
 // The clock stands still unless it is moved, so only a report from Redis can end a copy here.
 TEST_F(RedisStoreTest, ACopyIsConfirmedUntilRedisReportsAChange) {
   const auto has_copy = [&] { return store_->find_at_once("session:1").has_value(); };
-  const std::function<void()> changes[] = {
-      [&] { commit(open({"a"}), {Kind::erase, "session:1"}); },
-      [&] { ask({"DEL", only_name("*:session:*")}); }, [&] { ask({"FLUSHALL"}); },
-      [&] { ask({"CLIENT", "KILL", "TYPE", "pubsub"}); }};
+  const std::function<void()> changes[] = {[&] {
+                                             commit(open({"a"}), {Kind::erase, "session:1"});
+                                           },
+                                           [&] {
+                                             ask({"DEL", only_name("*:session:*")});
+                                           },
+                                           [&] { ask({"FLUSHALL"}); },
+                                           [&] {
+                                             ask({"CLIENT", "KILL", "TYPE", "pubsub"});
+                                           }};
   ASSERT_TRUE(eventually([&] { return contains(ask({"INFO", "commandstats"}).text, "eval"); }));
   for (const auto& change : changes) {
     commit(store_, {Kind::put, "session:1", "v", in(100)});

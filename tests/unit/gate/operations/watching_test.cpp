@@ -16,12 +16,11 @@ namespace pep::test {
 namespace operations = gate::operations;
 
 TEST(AuditLine, KeepsAnyTextInOneJsonString) {
-  const std::pair<std::string, std::string> cases[] = {
-      {"Zoë 李", "Zoë 李"},
-      {"a\"\\\n", R"(a\"\\\u000a)"},
-      {"\xff\xe2\x80\xa8", R"(\ufffd\u2028)"},
-      {"12345678901李", "12345678901..."},
-      {"1234567\n", "1234567..."}};
+  const std::pair<std::string, std::string> cases[] = {{"Zoë 李", "Zoë 李"},
+                                                       {"a\"\\\n", R"(a\"\\\u000a)"},
+                                                       {"\xff\xe2\x80\xa8", R"(\ufffd\u2028)"},
+                                                       {"12345678901李", "12345678901..."},
+                                                       {"1234567\n", "1234567..."}};
   for (const auto& [value, expected] : cases) {
     operations::AuditLine line(Time(Duration(1007)), "login");
     EXPECT_EQ(line.text("user", value, 12).text("rule", "").number("status", 403).finish(),
