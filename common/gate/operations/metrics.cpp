@@ -1,13 +1,10 @@
 // The location with PepMetrics. The figures are those of the whole server, not of one site.
 
-#include "gate/federation/federation.h"
 #include "gate/operations/exposition.h"
 #include "gate/operations/state.h"
 
 namespace pep::gate::operations {
 namespace {
-
-using Sources = std::vector<federation::SourceStatus>;
 
 int64_t figure(uint64_t count) { return static_cast<int64_t>(count); }
 
@@ -92,42 +89,6 @@ void expose_certificates(Exposition& out, const std::deque<Site>& sites, Time no
   }
 }
 
-void expose_metadata(Exposition& out, const Sources& sources, Time now) {
-  using Source = federation::SourceStatus;
-  const auto gauge = [&](std::string_view name, std::string_view help, auto value_of) {
-    out.family(name, "gauge", help);
-    for (const Source& source : sources) {
-      const std::optional<int64_t> value = value_of(source);
-      if (value) out.sample({{"source", source.name}}, *value);
-    }
-  };
-  const auto left = [now](const std::optional<Time>& end) {
-    return end ? std::optional(seconds_between(now, *end)) : std::nullopt;
-  };
-  gauge("metadata_up", "Whether logins can use a source of metadata.",
-        [](const Source& source) { return source.usable ? 1 : 0; });
-  gauge("metadata_fresh", "Whether its last refresh worked.",
-        [](const Source& source) { return source.fresh ? 1 : 0; });
-  gauge("metadata_providers", "The identity providers in it.",
-        [](const Source& source) { return figure(source.providers); });
-  gauge("metadata_seconds_left", "Time until its validUntil.",
-        [&](const Source& source) { return left(source.valid_until); });
-  gauge("metadata_certificate_seconds_left",
-        "Time until the certificate of its signer, or of its only provider, expires.",
-        [&](const Source& source) { return left(source.certificate_expires); });
-  gauge("metadata_age_seconds", "Time since it was last refreshed.", [now](const Source& source) {
-    return source.refreshed ? std::optional(seconds_between(*source.refreshed, now)) : std::nullopt;
-  });
-}
-
-Sources sources_of(const std::deque<Site>& sites, Time now) {
-  Sources all;
-  for (const Site& site : sites) {
-    for (auto& source : federation::status(site, now)) all.push_back(std::move(source));
-  }
-  return all;
-}
-
 }  // namespace
 
 Result<Response> serve(Exchange& exchange) {
@@ -147,7 +108,6 @@ Result<Response> serve(Exchange& exchange) {
   expose_histogram(out, "endpoint", state.counters->histogram(Work::endpoint));
   expose_store(out, exchange, state.stores);
   expose_certificates(out, sites, exchange.now);
-  expose_metadata(out, sources_of(sites, exchange.now), exchange.now);
   return Response{200, std::string(Exposition::kContentType), out.finish()};
 }
 
