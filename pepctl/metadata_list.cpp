@@ -1,11 +1,11 @@
 #include <memory>
 #include <nlohmann/json.hpp>
 
+#include "base/file.h"
 #include "base/text.h"
 #include "command.h"
 #include "inspect.h"
 #include "saml/metadata_reader.h"
-#include "xml/document.h"
 
 namespace pep::ctl {
 namespace {
@@ -90,8 +90,8 @@ Result<saml::Metadata> read_listed_file(const MetadataListArguments& arguments) 
   if (!arguments.certificate.empty()) {
     PEP_ASSIGN(options.signers, crypto::Certificate::load_all(arguments.certificate));
   }
-  PEP_ASSIGN(const xml::Document document, xml::Document::load(arguments.file));
-  Result<saml::Metadata> metadata = saml::read_metadata(document.root(), options);
+  PEP_ASSIGN(const std::string bytes, read_file(arguments.file));
+  Result<saml::Metadata> metadata = saml::parse_metadata(bytes, options);
   if (!metadata) return within(arguments.file, metadata.error());
   return metadata;
 }

@@ -24,6 +24,8 @@ class VerifiedCall;
 
 namespace pep::gate {
 
+class Exchange;
+
 /// Who is calling, however they proved it. It can be made only from verified data, or from the
 /// bytes of another.
 class Identity {
@@ -38,7 +40,7 @@ class Identity {
   using Ptr = std::shared_ptr<const Identity>;
 
   /// Each of these is defined beside the code that accepts its credential.
-  static Ptr from(const saml::VerifiedAssertion& assertion, Log& log);
+  static Ptr from(const saml::VerifiedAssertion& assertion, Exchange& exchange);
   static Ptr from(const wss::VerifiedToken& token);
   static Ptr from(const wss::VerifiedCall& call);
   /// For bytes() that come back from the store.

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "base/pattern.h"
 #include "base/time.h"
 #include "crypto/key.h"
 #include "saml/bindings.h"
@@ -31,6 +32,10 @@ const Endpoint* choose_endpoint(std::span<const Endpoint> offered,
 struct Scope {
   std::string value;
   bool is_pattern = false;
+  /// Absent for an expression that cannot be compiled, which then admits nothing.
+  std::optional<Pattern> pattern;
+
+  static Scope of(std::string value, bool is_pattern);
 };
 
 struct LocalizedText {
@@ -50,6 +55,10 @@ struct IdentityProvider {
   std::vector<Scope> scopes;
   /// From mdui:DisplayName, or else from the organisation.
   std::vector<LocalizedText> display_names;
+  /// Further words by which users may search for it: mdui:Keywords and mdui:DomainHint.
+  std::string keywords;
+  /// It has the REFEDS entity category "Hide from Discovery".
+  bool hidden = false;
   /// The earliest validUntil of the role, the entity and the aggregates around it.
   std::optional<Time> valid_until;
   /// From the configuration, never from metadata.
@@ -59,6 +68,9 @@ struct IdentityProvider {
   Result<xml::Trust> trust() const;
   /// Fails with metadata_expired.
   Result<void> check_current(Time now) const;
+  bool has_scope(std::string_view domain) const;
+  /// Whether `value` is a name, one `@`, and one of its scopes.
+  bool owns(std::string_view value) const;
 };
 
 }  // namespace pep::saml

@@ -7,7 +7,6 @@
 #include "base/result.h"
 #include "saml/codes.h"
 #include "saml/identity_provider.h"
-#include "xml/element.h"
 
 namespace pep::saml {
 
@@ -24,13 +23,18 @@ struct Metadata {
   std::vector<std::string> skipped;
   /// Of the root.
   std::optional<Time> valid_until;
+  std::optional<Duration> cache_duration;
+  bool is_aggregate = false;
+  bool is_service_provider = false;
 };
 
-/// The SAML 2.0 identity providers in an EntityDescriptor or EntitiesDescriptor; perhaps none.
-Result<Metadata> read_metadata(xml::Element root, const MetadataOptions& options = {});
+/// Fails if there is no provider, or if the only one has no usable signing key.
+Result<void> check_usable(const Metadata& metadata);
 
-/// The same from a file; errors name it. It fails if the file has no provider, or if its only one
-/// has no usable signing key.
+/// The SAML 2.0 identity providers in an EntityDescriptor or EntitiesDescriptor; perhaps none.
+Result<Metadata> parse_metadata(std::string_view bytes, const MetadataOptions& options = {});
+
+/// The same from a file, with check_usable(). Errors name the file.
 Result<Metadata> load_metadata(const std::string& path, const MetadataOptions& options = {});
 
 }  // namespace pep::saml

@@ -57,7 +57,8 @@ void open_key_descriptor(Writer& writer, std::string_view use, const crypto::Key
   xml::write_key_info(writer, pair.certificate);
 }
 
-/// All keys are listed for signing, so that providers know the next one before it is used.
+/// All keys are listed for signing, so that providers know the next one before it is used. Only
+/// one is listed for encryption, so that they stop using the last one before it is removed.
 void write_keys(Writer& writer, const ServiceProvider& site) {
   using crypto::Cipher;
   for (const crypto::KeyPair& pair : site.key_pairs) {
@@ -74,6 +75,7 @@ void write_keys(Writer& writer, const ServiceProvider& site) {
       writer.open("md:EncryptionMethod").attribute("Algorithm", algorithm).close();
     }
     writer.close();
+    return;
   }
 }
 
@@ -130,7 +132,12 @@ void write_organization(Writer& writer, const SiteDescription& description) {
 }
 
 void write_contact(Writer& writer, const Contact& contact) {
-  writer.open("md:ContactPerson").attribute("contactType", contact.type);
+  const bool is_security = contact.type == "security";
+  writer.open("md:ContactPerson").attribute("contactType", is_security ? "other" : contact.type);
+  if (is_security) {
+    writer.declare("remd", "http://refeds.org/metadata");
+    writer.attribute("remd:contactType", "http://refeds.org/metadata/contactType/security");
+  }
   if (!contact.name.empty()) writer.element("md:GivenName", contact.name);
   if (!contact.email.empty()) {
     writer.element("md:EmailAddress",

@@ -9,7 +9,7 @@
 namespace pep::saml {
 
 struct Contact {
-  /// technical, support, administrative, billing or other.
+  /// technical, support, administrative, billing, other, or security as REFEDS defines it.
   std::string type;
   std::string email;
   std::string name;

@@ -17,6 +17,8 @@ namespace {
 
 struct ParserGuard {
   const Limits& limits;
+  const Document::ChildHandler& on_child;
+  Result<void> handled = {};
   const char* violated = nullptr;
   int limit = 0;
   bool has_dtd = false;
@@ -51,6 +53,22 @@ void start_limited_element(void* context, const xmlChar* name, const xmlChar* pr
   }
   xmlSAX2StartElementNs(context, name, prefix, uri, namespace_count, namespaces, attribute_count,
                         defaulted, attributes);
+}
+
+void end_watched_element(void* context, const xmlChar* name, const xmlChar* prefix,
+                         const xmlChar* uri) {
+  xmlSAX2EndElementNs(context, name, prefix, uri);
+  auto* parser = static_cast<xmlParserCtxt*>(context);
+  if (parser->nodeNr != 1) return;
+  ParserGuard& guard = guard_of(parser);
+  try {
+    guard.handled = guard.on_child(Element(parser->node));
+  } catch (const std::exception& error) {
+    guard.handled = fail(code::internal_error, "{}", error.what());
+  }
+  if (guard.handled) return;
+  parser->instate = XML_PARSER_EOF;
+  parser->disableSAX = 1;
 }
 
 // libxml2 parses on after an error with the callbacks, and so our limits, switched off.
@@ -107,7 +125,8 @@ Result<std::string> decode_limited(std::string_view bytes, const Limits& limits)
   return text;
 }
 
-Result<DocHandle> parse_utf8(std::string_view whole, const Limits& limits) {
+Result<DocHandle> parse_utf8(std::string_view whole, const Limits& limits,
+                             const Document::ChildHandler& on_child = {}) {
   // White space before the declaration is a slip of pasting, and changes no meaning.
   const std::string_view text = trim(whole);
   PEP_CHECK(check_looks_like_xml(text));
@@ -124,12 +143,14 @@ Result<DocHandle> parse_utf8(std::string_view whole, const Limits& limits) {
   parser->sax->internalSubset = stop_at_dtd;
   parser->sax->startElementNs = start_limited_element;
   parser->sax->serror = stop_at_error;
-  ParserGuard guard{limits};
+  if (on_child) parser->sax->endElementNs = end_watched_element;
+  ParserGuard guard{limits, on_child};
   parser->_private = &guard;
   parser->input->line += static_cast<int>(std::count(whole.data(), text.data(), '\n'));
 
   xmlParseDocument(parser.get());
   DocHandle document(std::exchange(parser->myDoc, nullptr));
+  PEP_CHECK(guard.handled);
   if (guard.has_dtd) return fail(code::forbidden_xml, "it has a DTD, which is never accepted");
   if (guard.violated != nullptr) {
     return fail(code::forbidden_xml, "it has more than {} {}", guard.limit, guard.violated);
@@ -148,8 +169,13 @@ void Document::Free::operator()(xmlDoc* document) const { xmlFreeDoc(document); 
 Document::Document(xmlDoc* document) : document_(document), root_(xmlDocGetRootElement(document)) {}
 
 Result<Document> Document::parse(std::string_view bytes, const Limits& limits) {
+  return parse(bytes, limits, {});
+}
+
+Result<Document> Document::parse(std::string_view bytes, const Limits& limits,
+                                 const ChildHandler& on_child) {
   PEP_ASSIGN(const std::string text, decode_limited(bytes, limits));
-  PEP_ASSIGN(DocHandle parsed, parse_utf8(text, limits));
+  PEP_ASSIGN(DocHandle parsed, parse_utf8(text, limits, on_child));
   return Document(parsed.release());
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -25,6 +26,12 @@ class Document {
  public:
   /// Takes any encoding that decode_text() knows.
   static Result<Document> parse(std::string_view bytes, const Limits& limits = {});
+
+  /// The same, but calls `on_child` with the root whenever a child element of the root has ended.
+  /// It may remove the root's children. Its error ends the parsing.
+  using ChildHandler = std::function<Result<void>(Element root)>;
+  static Result<Document> parse(std::string_view bytes, const Limits& limits,
+                                const ChildHandler& on_child);
 
   /// Parses one element as if it stood inside `context`: with the namespaces in scope there.
   static Result<Document> parse_within(std::string_view bytes, Element context,

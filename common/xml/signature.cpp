@@ -136,6 +136,15 @@ Result<SignedElement> verify_enveloped(Element element, const Trust& trust,
   return verifier.verify(reference, element, selection);
 }
 
+Result<Reference> verify_enveloped_value(Element element, const Trust& trust) {
+  PEP_ASSIGN(const Element signature, element.one_child(kSignature));
+  PEP_ASSIGN(SignatureParts parts, read_signature(signature));
+  PEP_CHECK(check_one_reference(parts));
+  PEP_CHECK(select_parent(parts.references.front(), element, "ID"));
+  PEP_CHECK(SignatureVerifier::open(parts, trust));
+  return std::move(parts.references.front());
+}
+
 Result<std::vector<SignedElement>> verify_detached(Element signature, const IdIndex& ids,
                                                    const Trust& trust,
                                                    const ForeignTransform* foreign) {

@@ -32,4 +32,9 @@ struct SignatureParts {
 
 Result<SignatureParts> read_signature(Element signature);
 
+struct Trust;
+
+/// All of verify_enveloped() but the digest, which the caller must compare with the one returned.
+Result<Reference> verify_enveloped_value(Element element, const Trust& trust);
+
 }  // namespace pep::xml

@@ -8,6 +8,7 @@
 
 #include "base/record.h"
 #include "config/login.h"
+#include "gate/federation/federation.h"
 #include "gate/page.h"
 #include "gate/sso/admission.h"
 #include "gate/sso/codes.h"
@@ -52,6 +53,7 @@ class Consumer {
       return take_envelope();
     }
     Result<Response> response = request.method == "POST" ? take_form() : take_query();
+    if (!response) federation::note_refusal(exchange_, response.error());
     return response ? response : soften(response.error());
   }
 

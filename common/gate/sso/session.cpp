@@ -85,10 +85,9 @@ Result<std::optional<Session>> find_session(Exchange& exchange, const Address& a
 
   const Duration lifetime = exchange.site.settings.get(config::kSessionLifetime);
   session->ends = std::min(session->ends, session->created + lifetime);
-  if (exchange.now >= session->ends ||
-      !federation::still_trusts(exchange.site, session->identity->issuer())) {
-    return std::nullopt;
-  }
+  if (exchange.now >= session->ends) return std::nullopt;
+  PEP_ASSIGN(const bool trusted, federation::still_trusts(exchange, session->identity->issuer()));
+  if (!trusted) return std::nullopt;
   renew(exchange, *session);
   return std::move(*session);
 }
