@@ -2,6 +2,7 @@
 
 #include "base/record.h"
 #include "base/text.h"
+#include "gate/signed_soap/own_attributes.h"
 #include "saml/assertion.h"
 
 namespace pep::gate {
@@ -24,11 +25,18 @@ Identity::Ptr Identity::make(const Claims& claims) {
   record.time(claims.authenticated_at);
 
   size_t all_values = 0;
-  for (const saml::Attribute& attribute : claims.attributes) all_values += attribute.values.size();
-  record.number(all_values).number(claims.attributes.size());
-  for (const auto& [name, values] : claims.attributes) {
-    record.text(name).number(values.size());
-    for (const std::string& value : values) record.text(value);
+  std::vector<const saml::Attribute*> kept;
+  for (const saml::Attribute& attribute : claims.attributes) {
+    if (claims.credential == Credential::signed_soap ||
+        !signed_soap::is_own_attribute(attribute.name)) {
+      kept.push_back(&attribute);
+      all_values += attribute.values.size();
+    }
+  }
+  record.number(all_values).number(kept.size());
+  for (const saml::Attribute* attribute : kept) {
+    record.text(attribute->name).number(attribute->values.size());
+    for (const std::string& value : attribute->values) record.text(value);
   }
   record.time(claims.valid_until.value_or(Time())).number(claims.restricts_proxying ? 1 : 0);
   return restore(record.finish()).value();

@@ -73,6 +73,7 @@ Result<void> check_requirements(Exchange& exchange) {
 
 Result<void> guard_location(Exchange& exchange, Demand demand) {
   if (is_allowed_preflight(exchange.location, exchange.request)) return {};
+  PEP_CHECK(signed_soap::begin_request(exchange));
   PEP_CHECK(authenticate(exchange));
   if (exchange.auth.is_on() && !exchange.auth.optional && !exchange.pass.identity) {
     return challenge(exchange, "a user is needed");
@@ -90,9 +91,9 @@ Result<void> guard_location(Exchange& exchange, Demand demand) {
 
 Result<Response> serve_location(Exchange& exchange) {
   if (exchange.visit.identity) PEP_CHECK(admit(exchange, exchange.visit.identity));
+  if (signed_soap::serves(exchange.location)) return signed_soap::serve(exchange);
   if (token::serves(exchange.location)) return token::serve(exchange);
   if (policy::serves(exchange.location)) return policy::serve(exchange);
-  if (signed_soap::serves(exchange.location)) return signed_soap::serve(exchange);
   return operations::serve(exchange);
 }
 
@@ -154,6 +155,7 @@ Verdict refuse(const Call& call, const Pass& pass, const Error& error) {
     if (pass.identity && pass.identity->credential() == Identity::Credential::token) {
       token::report_as_service(exchange);
     }
+    signed_soap::report_in_profile(exchange);
     return Failure(error);
   });
 }

@@ -9,6 +9,9 @@
 namespace pep::gate {
 
 class Identity;
+namespace signed_soap {
+struct ServedCall;
+}
 
 struct HeaderView {
   std::string_view name;
@@ -61,6 +64,10 @@ struct Visit {
   std::string cookies;
   /// Who passed the gate earlier in this visit. A token is gone from the request by then.
   std::shared_ptr<const Identity> identity;
+  /// The signed message that was verified earlier in this visit.
+  std::shared_ptr<signed_soap::ServedCall> soap_call;
+  /// PepSoapCall has signed the request already.
+  bool has_signed_call = false;
 };
 
 }  // namespace pep::gate

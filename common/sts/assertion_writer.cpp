@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "saml/message.h"
 #include "saml/names.h"
+#include "xml/signer.h"
 
 namespace pep::sts {
 namespace {
@@ -45,8 +46,27 @@ void write_values(xml::Writer& out, const saml::Attribute& attribute) {
 void write_subject_11(xml::Writer& out, const Claims& claims) {
   out.open("saml:Subject").open("saml:NameIdentifier");
   out.attribute_unless_empty("NameQualifier", claims.qualifier).text(claims.user).close();
-  out.open("saml:SubjectConfirmation").element("saml:ConfirmationMethod", wss::kSaml11Bearer);
+  out.open("saml:SubjectConfirmation");
+  if (claims.holder) {
+    out.declare("ds", xml::kDsigNs).element("saml:ConfirmationMethod", wss::kSaml11HolderOfKey);
+    xml::write_key_info(out, *claims.holder);
+  } else {
+    out.element("saml:ConfirmationMethod", wss::kSaml11Bearer);
+  }
   out.close().close();
+}
+
+void write_confirmation_20(xml::Writer& out, const Claims& claims) {
+  out.open("saml:SubjectConfirmation");
+  out.attribute("Method", claims.holder ? wss::kHolderOfKey : saml::kBearer);
+  if (claims.holder) {
+    out.open("saml:SubjectConfirmationData").declare("ds", xml::kDsigNs);
+    out.declare("xsi", "http://www.w3.org/2001/XMLSchema-instance");
+    xml::write_key_info(out.attribute("xsi:type", "saml:KeyInfoConfirmationDataType"),
+                        *claims.holder);
+    out.close();
+  }
+  out.close();
 }
 
 /// A URL is split at its last slash, as claims-based products expect. Readers join it again.
@@ -92,7 +112,8 @@ std::string write_assertion_20(const Claims& claims, const TokenTerms& terms) {
   out.attribute("IssueInstant", format_time(terms.issued)).attribute("Version", "2.0");
   out.element("saml:Issuer", terms.issuer).open("saml:Subject");
   saml::write_name_id(out, {.value = claims.user, .name_qualifier = claims.qualifier});
-  out.open("saml:SubjectConfirmation").attribute("Method", saml::kBearer).close().close();
+  write_confirmation_20(out, claims);
+  out.close();
   write_conditions(out, terms, "saml:AudienceRestriction");
 
   out.open("saml:AuthnStatement").attribute("AuthnInstant", format_time(claims.authenticated));

@@ -23,6 +23,8 @@ struct Claims {
   std::string method;
   /// The end of the credential that these claims rest on. No token outlasts it.
   std::optional<Time> not_after;
+  /// Whose key must sign the messages that carry the token. Without one it is for its bearer.
+  std::optional<crypto::Certificate> holder;
 };
 
 struct TokenTerms {
@@ -34,7 +36,7 @@ struct TokenTerms {
   Time expires;
 };
 
-/// An unsigned bearer assertion. It names no Recipient, so that no site takes it for a login.
+/// An unsigned assertion. It names no Recipient, so that no site takes it for a login.
 std::string write_assertion(const Claims& claims, const TokenTerms& terms);
 
 }  // namespace pep::sts

@@ -25,16 +25,16 @@ TokenTerms terms_for(const TokenIssuer& issuer, const Claims& claims, TokenForm 
           .expires = std::chrono::floor<std::chrono::seconds>(expires)};
 }
 
-xml::EnvelopedOptions signing_for(const RelyingParty& party, TokenForm form) {
+xml::EnvelopedOptions signing_for(bool legacy, TokenForm form) {
   xml::EnvelopedOptions options;
   // OGC 07-118 section 6.4.2. It also keeps the token within one header line.
   options.include_certificate = false;
-  if (party.legacy) options.signing.hash = crypto::Hash::sha1;
+  if (legacy) options.signing.hash = crypto::Hash::sha1;
   if (form != TokenForm::saml20) {
     options.id_attribute = "AssertionID";
     options.placement = xml::Placement::last;
   }
-  if (form == TokenForm::draft && party.legacy) {
+  if (form == TokenForm::draft && legacy) {
     options.id_attribute = "";
     options.signing.canonicalization = xml::kInclusiveC14n;
   }
@@ -64,12 +64,27 @@ Result<IssuedToken> TokenIssuer::issue(Claims claims, const RelyingParty& party,
   keep_released(claims.attributes, party);
   TokenTerms terms = terms_for(*this, claims, form, now);
   if (!party.legacy) terms.audience = party.id;
-  PEP_ASSIGN(
-      const std::string signed_token,
-      xml::sign_enveloped(write_assertion(claims, terms), key_pair, signing_for(party, form)));
+  PEP_ASSIGN(const std::string signed_token,
+             xml::sign_enveloped(write_assertion(claims, terms), key_pair,
+                                 signing_for(party.legacy, form)));
   PEP_ASSIGN(std::string encrypted,
              xml::encrypt(signed_token, party.certificate, encryption_for(party, form)));
   return IssuedToken{std::move(encrypted), terms.expires};
+}
+
+Result<IssuedToken> TokenIssuer::issue_to_holder(Claims claims, const RelyingParty* party,
+                                                 TokenForm form, Time now) const {
+  if (!claims.holder) return fail(code::internal_error, "a bearer token must be encrypted");
+  TokenTerms terms = terms_for(*this, claims, form, now);
+  if (party != nullptr) {
+    keep_released(claims.attributes, *party);
+    terms.audience = party->id;
+  }
+  xml::EnvelopedOptions signing = signing_for(party != nullptr && party->legacy, form);
+  signing.include_certificate = true;
+  PEP_ASSIGN(std::string token,
+             xml::sign_enveloped(write_assertion(claims, terms), key_pair, signing));
+  return IssuedToken{std::move(token), terms.expires};
 }
 
 IssuedToken TokenIssuer::issue_unsigned(Claims claims, const RelyingParty* party, TokenForm form,

@@ -51,6 +51,11 @@ struct TokenIssuer {
   Result<IssuedToken> issue(Claims claims, const RelyingParty& party, TokenForm form,
                             Time now) const;
 
+  /// Signed only: it is of no use without the key of `claims.holder`. It names no audience unless
+  /// there is a `party`.
+  Result<IssuedToken> issue_to_holder(Claims claims, const RelyingParty* party, TokenForm form,
+                                      Time now) const;
+
   /// Neither signed nor encrypted, and so of no use at a service: what a delegate answers. `party`
   /// may be null, and only limits the attributes.
   IssuedToken issue_unsigned(Claims claims, const RelyingParty* party, TokenForm form,

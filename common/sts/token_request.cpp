@@ -101,6 +101,22 @@ Result<xml::Element> read_validate_target(xml::Element request) {
   return target.first_child();
 }
 
+Result<TokenRequest> read_common_terms(xml::Element request) {
+  TokenRequest read{.dialect = known_dialect(request.ns())};
+  if (read.dialect.empty() || read.dialect == kDraftNs ||
+      request.local_name() != "RequestSecurityToken") {
+    return fail(code::unknown_token_request, "expected RequestSecurityToken, found {{{}}}{}",
+                request.ns(), request.local_name());
+  }
+  read.context = request.trimmed_attribute("Context");
+  PEP_ASSIGN(read.kind, read_request_kind(request));
+  PEP_ASSIGN(read.applies_to, read_applies_to(request));
+  if (read.kind == TokenRequest::Kind::validate) {
+    PEP_ASSIGN(read.source, read_validate_target(request));
+  }
+  return read;
+}
+
 Result<TokenRequest> read_authenticate(xml::Element request) {
   PEP_ASSIGN(const xml::Element name, request.one_child({kDraftNs, "username"}));
   PEP_ASSIGN(const xml::Element password, request.one_child({kDraftNs, "password"}));
@@ -135,20 +151,20 @@ std::string trust_uri(std::string_view dialect, std::string_view path) {
 
 Result<TokenRequest> read_token_request(xml::Element request, xml::Element security) {
   if (request.is({kDraftNs, "authenticate"})) return read_authenticate(request);
-  TokenRequest read{.dialect = known_dialect(request.ns())};
-  if (read.dialect.empty() || read.dialect == kDraftNs ||
-      request.local_name() != "RequestSecurityToken") {
-    return fail(code::unknown_token_request, "expected RequestSecurityToken, found {{{}}}{}",
-                request.ns(), request.local_name());
+  PEP_ASSIGN(TokenRequest read, read_common_terms(request));
+  if (read.kind == TokenRequest::Kind::issue) PEP_CHECK(read_issue(request, security, read));
+  return read;
+}
+
+Result<TokenRequest> read_member_request(xml::Element request) {
+  PEP_ASSIGN(TokenRequest read, read_common_terms(request));
+  if (read.kind == TokenRequest::Kind::validate) return read;
+  const std::string key_type = request.child({request.ns(), "KeyType"}).trimmed_text();
+  if (!key_type.empty() && !key_type.ends_with("/PublicKey")) {
+    return fail(code::unsupported_token_type, "the KeyType is \"{}\"", key_type);
   }
-  read.context = request.trimmed_attribute("Context");
-  PEP_ASSIGN(read.kind, read_request_kind(request));
-  PEP_ASSIGN(read.applies_to, read_applies_to(request));
-  if (read.kind == TokenRequest::Kind::issue) {
-    PEP_CHECK(read_issue(request, security, read));
-  } else {
-    PEP_ASSIGN(read.source, read_validate_target(request));
-  }
+  PEP_ASSIGN(read.form, read_token_form(request));
+  read.wants_lifetime = true;
   return read;
 }
 

@@ -47,6 +47,9 @@ struct TokenRequest {
 /// `security` is the Security header, in which other stacks put the UsernameToken; it may be null.
 Result<TokenRequest> read_token_request(xml::Element request, xml::Element security);
 
+/// The same for a caller whose signature says who it is, and who asks for a token bound to its key.
+Result<TokenRequest> read_member_request(xml::Element request);
+
 /// The element of a request to issue.
 std::string write_token_request(const TokenRequest& request);
 

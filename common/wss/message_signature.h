@@ -24,6 +24,7 @@ class MessageSignature {
                                          const xml::ForeignTransform* foreign = nullptr);
 
   const crypto::Certificate& signer() const { return parts_.front().signer(); }
+  std::span<const xml::SignedElement> parts() const { return parts_; }
 
   /// Whether this very element is a signed part or lies inside one. A copy does not count.
   bool covers(xml::Element element) const;

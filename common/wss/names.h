@@ -18,6 +18,9 @@ constexpr xml::Name utility_name(std::string_view local) { return {kUtilityNs, l
 constexpr xml::Name saml11_name(std::string_view local) { return {kSaml11Ns, local}; }
 
 inline constexpr std::string_view kSaml11Bearer = "urn:oasis:names:tc:SAML:1.0:cm:bearer";
+inline constexpr std::string_view kSaml11HolderOfKey =
+    "urn:oasis:names:tc:SAML:1.0:cm:holder-of-key";
+inline constexpr std::string_view kHolderOfKey = "urn:oasis:names:tc:SAML:2.0:cm:holder-of-key";
 
 /// As an AttributeNamespace of SAML 1.1, it says that the AttributeName is the whole name.
 inline constexpr std::string_view kPlainAttributeNames =

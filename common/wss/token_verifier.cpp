@@ -35,6 +35,13 @@ Result<SamlVersion> version_of_assertion(xml::Element assertion) {
   return fail(code::token_version, "it has version \"{}\" in {}", stated, assertion.ns());
 }
 
+/// Who is to present the assertion under its confirmation of that index. SAML 1.1 cannot say.
+std::string confirming_entity(xml::Element assertion, size_t index) {
+  const std::vector<xml::Element> all = assertion.child(saml::assertion_name("Subject"))
+                                            .children(saml::assertion_name("SubjectConfirmation"));
+  return index < all.size() ? all[index].child(saml::assertion_name("NameID")).trimmed_text() : "";
+}
+
 bool lists(std::span<const std::string> names, std::string_view name) {
   return std::find(names.begin(), names.end(), name) != names.end();
 }
@@ -54,8 +61,12 @@ class TokenVerifier {
     PEP_CHECK(step("content", read(assertion)));
     PEP_CHECK(step("lifetime", check_conditions()));
     PEP_CHECK(step("audience", check_audience()));
-    PEP_CHECK(step("confirmation", check_confirmation()));
-    return VerifiedToken(std::move(content_), expires_);
+    PEP_CHECK(step("confirmation", check_confirmation(assertion.element())));
+    VerifiedToken verified(std::move(content_), expires_, assertion.signer());
+    verified.is_legacy_ = issuer_->legacy;
+    verified.is_bearer_ = is_bearer_;
+    verified.holders_ = std::move(holders_);
+    return verified;
   }
 
  private:
@@ -175,6 +186,7 @@ class TokenVerifier {
     const auto& restrictions = content_.assertion.conditions.audience_restrictions;
     if (restrictions.empty()) {
       if (issuer_->legacy) return "none, which a legacy issuer may omit";
+      if (trust_.confirmation == Confirmation::membership) return "none";
       return fail(code::token_for_another_service, "the token names no audience");
     }
     if (trust_.audiences.empty()) return join(restrictions.front(), ", ") + " (not checked)";
@@ -189,15 +201,37 @@ class TokenVerifier {
     return join(restrictions.front(), ", ");
   }
 
-  Finding check_confirmation() {
-    Result<void> outcome = fail(code::token_not_bearer, "it has no bearer confirmation");
-    for (const saml::SubjectConfirmation& confirmation : content_.assertion.confirmations) {
-      if (confirmation.method != saml::kBearer) continue;
-      outcome = confirm(confirmation);
-      if (outcome) break;
+  Finding check_confirmation(xml::Element assertion) {
+    const bool takes_bearer = trust_.confirmation != Confirmation::membership;
+    const bool takes_holder = trust_.confirmation != Confirmation::bearer;
+    Result<void> outcome =
+        takes_holder ? fail(code::unusable_token, "it has no confirmation that is of use here")
+                     : fail(code::token_not_bearer, "it has no bearer confirmation");
+    const std::vector<saml::SubjectConfirmation>& all = content_.assertion.confirmations;
+    for (size_t i = 0; i < all.size(); ++i) {
+      if (takes_bearer && !is_bearer_ && all[i].method == saml::kBearer) {
+        outcome = confirm(all[i]);
+        is_bearer_ = outcome.has_value();
+      } else if (takes_holder &&
+                 (all[i].method == kHolderOfKey || all[i].method == kSaml11HolderOfKey)) {
+        outcome = confirm_holder(all[i], confirming_entity(assertion, i));
+      }
     }
-    PEP_CHECK(outcome);
-    return "bearer";
+    if (is_bearer_) return "bearer";
+    if (!holders_.empty()) return "holder-of-key";
+    return Failure(outcome.error());
+  }
+
+  Result<void> confirm_holder(const saml::SubjectConfirmation& holder, const std::string& name) {
+    if (holder.certificates.empty()) {
+      return fail(code::unusable_token, "its holder-of-key confirmation has no X509Certificate");
+    }
+    PEP_CHECK(confirm(holder));
+    for (const std::string& der : holder.certificates) {
+      PEP_ASSIGN(crypto::Certificate certificate, crypto::Certificate::from_der(der));
+      holders_.push_back({name, std::move(certificate)});
+    }
+    return {};
   }
 
   Result<void> confirm(const saml::SubjectConfirmation& bearer) {
@@ -229,6 +263,8 @@ class TokenVerifier {
   const TokenIssuer* issuer_ = nullptr;
   TokenContent content_;
   Time expires_;
+  bool is_bearer_ = false;
+  std::vector<KeyHolder> holders_;
 };
 
 bool is_token(xml::Element element) {

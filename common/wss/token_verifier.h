@@ -28,6 +28,15 @@ struct TokenIssuer {
   bool any_id = false;
 };
 
+/// How a token may be tied to whoever presents it.
+enum class Confirmation {
+  bearer,
+  // These are for a token in a signed message. The caller checks that a holder has signed it.
+  bearer_or_holder,
+  /// Holder-of-key only. It needs no audience, as in NextGRID.
+  membership,
+};
+
 /// What a site accepts.
 struct TokenTrust {
   /// One ID may occur more than once, as while its key is replaced.
@@ -40,6 +49,7 @@ struct TokenTrust {
   /// An assertion for this recipient belongs to a browser login.
   std::string consumer_url;
   Duration clock_skew = std::chrono::minutes(3);
+  Confirmation confirmation = Confirmation::bearer;
 };
 
 struct TokenContent {
@@ -47,6 +57,13 @@ struct TokenContent {
   saml::Assertion assertion;
   /// See Saml11Assertion.
   saml::Attributes short_names;
+};
+
+/// A holder-of-key confirmation.
+struct KeyHolder {
+  /// The NameID in it; may be empty.
+  std::string name;
+  crypto::Certificate certificate;
 };
 
 /// A token whose signature, issuer, lifetime, audience and confirmation have been checked.
@@ -58,13 +75,23 @@ class VerifiedToken {
   /// As the issuer stated it. The token is accepted for the clock skew beyond.
   Time expires() const { return expires_; }
 
+  const crypto::Certificate& signer() const { return signer_; }
+  bool is_legacy() const { return is_legacy_; }
+  /// The confirmations whose terms hold. There is at least one.
+  bool is_bearer() const { return is_bearer_; }
+  const std::vector<KeyHolder>& holders() const { return holders_; }
+
  private:
   friend class TokenVerifier;
-  VerifiedToken(TokenContent content, Time expires)
-      : content_(std::move(content)), expires_(expires) {}
+  VerifiedToken(TokenContent content, Time expires, crypto::Certificate signer)
+      : content_(std::move(content)), expires_(expires), signer_(std::move(signer)) {}
 
   TokenContent content_;
   Time expires_;
+  crypto::Certificate signer_;
+  bool is_legacy_ = false;
+  bool is_bearer_ = false;
+  std::vector<KeyHolder> holders_;
 };
 
 /// Whether `element` has the name of a token, encrypted or not.
