@@ -48,6 +48,8 @@ class Config:
     httpd_modules: tuple = ()
     nginx: str = ""
     nginx_main: str = ""
+    workers: int = 2  # Or 1. Not for prefork.
+    loads_pep: bool = True  # httpd only.
     verbose: bool = True  # False leaves the log level as Debian ships it.
     env: dict = dataclasses.field(default_factory=dict)
 

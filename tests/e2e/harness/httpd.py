@@ -21,6 +21,12 @@ EVENT = """
     MinSpareThreads 17
     MaxSpareThreads 64
 """
+ONE_PROCESS = """
+    StartServers 1
+    ServerLimit 1
+    ThreadsPerChild 25
+    MaxRequestWorkers 25
+"""
 PREFORK = """
     StartServers 3
     MinSpareServers 2
@@ -58,7 +64,7 @@ class Httpd:
             CGIPassAuth On
             Options +ExecCGI
             </Directory>
-        """ + (PREFORK if self.prefork else EVENT))
+        """ + (PREFORK if self.prefork else EVENT if server.config.workers > 1 else ONE_PROCESS))
         if WORKER_USER:
             yield from (f"User {WORKER_USER}", f"Group {WORKER_USER}")
         yield from (f"Listen 127.0.0.1:{port}" for port in server.ports)
@@ -84,7 +90,8 @@ class Httpd:
         if self.prefork:
             yield f"LoadModule php_module {max(MODULES.glob('libphp*.so'))}"
             yield f"PHPIniDir {php.apps_folder()}"
-        yield f"LoadModule auth_saml_module {BUILD}/mod_auth_saml.so"
+        if config.loads_pep:
+            yield f"LoadModule auth_saml_module {BUILD}/mod_auth_saml.so"
 
     def virtual_host(self, site):
         yield f"<VirtualHost 127.0.0.1:{site.port}>"

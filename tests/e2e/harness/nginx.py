@@ -50,7 +50,7 @@ class Nginx:
             yield f"user {WORKER_USER};"
         yield from lines_of(f"""
             daemon off;
-            worker_processes 2;
+            worker_processes {server.config.workers};
             pid {server.dir}/server.pid;
             error_log {server.log.path} {"info" if server.config.verbose else ""};
             events {{ }}

@@ -187,7 +187,8 @@ class Server:
         if self._program.STARTED:
             self.process.wait_until(lambda: self._starts() > earlier, "the server to start")
         else:
-            self.process.wait_until(lambda: len(self.workers()) >= 2, "the workers to start")
+            self.process.wait_until(lambda: len(self.workers()) >= self.config.workers,
+                                    "the workers to start")
 
     def _environment(self):
         return {**php.ENVIRONMENT, **self.config.env}
