@@ -10,6 +10,7 @@ from quick_provider import QuickProvider, text_of
 from rig import on_server_core
 
 from harness import Browser, Config, Location, Server, Site, key_pair, peers
+from harness.bindings import post_fields
 
 FILES = {f"www/{folder}/f.txt": "x" * 1024 for folder in ("open", "in", "policy", "token")}
 BASE_URL = "https://app.example.org"
@@ -47,12 +48,16 @@ class Subject:
     def direct(self, path):
         return self.site.origin + path
 
-    def login(self, idp=None, **choices):
+    def login(self, **choices):
         """A whole login, up to the first page. Returns the request headers of the session."""
         browser = Browser()
         browser.route(self.site)
         url = self.site.url("/in/f.txt")
-        page = browser.login(url, idp or provider(), **choices)
+        request = browser.begin_login(url)
+        # Not as from another site, since mod_auth_mellon would then miss its cookie.
+        page = browser.post(request.root.get("AssertionConsumerServiceURL"),
+                            post_fields(provider().response(request, **choices),
+                                        request.relay_state), follow=True)
         assert page.status == 200 and len(page.body) == 1024, page
         return ["Cookie: " + browser.cookies.header(url)]
 

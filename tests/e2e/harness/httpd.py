@@ -26,6 +26,7 @@ ONE_PROCESS = """
     ServerLimit 1
     ThreadsPerChild 25
     MaxRequestWorkers 25
+    MinSpareThreads 1
 """
 PREFORK = """
     StartServers 3
