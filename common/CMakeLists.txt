@@ -12,7 +12,5 @@ endfunction()
 
 # A folder includes only the folders before it.
 foreach(layer base crypto xml net store soap saml wss geo xacml ogc sts config gate)
-  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${layer}/CMakeLists.txt)
-    add_subdirectory(${layer})
-  endif()
+  add_subdirectory(${layer})
 endforeach()
