@@ -2,8 +2,13 @@
 
 import base64
 import hashlib
+import re
 from urllib.parse import quote, unquote, urlencode
 from xml.sax.saxutils import escape
+
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import padding
+from lxml import etree
 
 from harness import (NS, Backend, Browser, Location, Provider, Reply, Signing, key_pair, one,
                      parse_xml, xmlsec)
@@ -14,6 +19,7 @@ UI = "urn:oasis:names:tc:SAML:metadata:ui"
 SHIBBOLETH = "urn:mace:shibboleth:metadata:1.0"
 EPPN = "urn:oid:1.3.6.1.4.1.5923.1.1.1.6"
 QUICKLY = "refresh=150ms"
+LANGUAGES = "en de fr it es pt nl sv fi da pl cs hu el tr ro sk sl et lv lt hr ga mt is no".split()
 HIDDEN = f"""<Extensions xmlns="{NS['md']}">
   <EntityAttributes xmlns="urn:oasis:names:tc:SAML:metadata:attribute">
     <Attribute xmlns="{NS['saml']}" Name="http://macedir.org/entity-category">
@@ -62,8 +68,32 @@ def signed(xml, key=None, **signing):
     return as_bytes(xmlsec.sign(root, Signing(key or signer(), **signing), position=0)).decode()
 
 
+def canonical(node):
+    return etree.tostring(node, method="c14n", exclusive=True)
+
+
+def large_aggregate(count):
+    """lxml canonicalises one entity, and the whole repeats it; xmlsec1 would take far longer."""
+    provider = member("member-NUMBER", keys=[key_pair("idp"), key_pair("second"), key_pair("sp")])
+    names = {language: f"Institute NUMBER of Advanced Studies in Applied and Theoretical "
+             f"Subjects of Every Kind, for readers of {language}" for language in LANGUAGES}
+    sample = signed(aggregate(entity(provider, names, ["NUMBER.example"])))
+    root = parse_xml(sample)
+    signature = one(root, "ds:Signature")
+    root.remove(signature)
+    head, template, tail = re.fullmatch(rb"(<[^>]*>)(.*)(</[^>]*>)", canonical(root), re.S).groups()
+    content = b"".join(template.replace(b"NUMBER", b"%d" % n) for n in range(count)) + tail
+
+    one(signature, ".//ds:DigestValue").text = base64.b64encode(
+        hashlib.sha256(head + content).digest())
+    private = serialization.load_pem_private_key(signer().key.read_bytes(), None)
+    one(signature, "ds:SignatureValue").text = base64.b64encode(private.sign(
+        canonical(one(signature, "ds:SignedInfo")), padding.PKCS1v15(), hashes.SHA256()))
+    return head + as_bytes(signature) + content
+
+
 class Publisher(Backend):
-    """Serves `documents` by their decoded path, with conditional requests. A Reply goes as it is."""
+    """Serves `documents` by decoded path, with conditional requests. A Reply goes as it is."""
 
     MODIFIED = "Mon, 02 Feb 2026 10:00:00 GMT"
 

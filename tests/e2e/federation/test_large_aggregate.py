@@ -1,46 +1,15 @@
 """A signed aggregate of 10,000 entities and 80 MB."""
 
-import base64
-import hashlib
 import re
 from pathlib import Path
 
 import pytest
-from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import padding
-from federation_support import (APP, Publisher, aggregate, entity, member, offers, sign_in, signed,
-                                signer)
-from lxml import etree
+from federation_support import (APP, Publisher, aggregate, large_aggregate, member, offers, sign_in,
+                                signed, signer)
 
-from harness import Config, key_pair, one, parse_xml, wait_until
-from harness.markup import as_bytes
+from harness import Config, wait_until
 
 COUNT = 10_000
-LANGUAGES = "en de fr it es pt nl sv fi da pl cs hu el tr ro sk sl et lv lt hr ga mt is no".split()
-
-
-def canonical(node):
-    return etree.tostring(node, method="c14n", exclusive=True)
-
-
-def large_aggregate():
-    """lxml canonicalises one entity, and the whole repeats it; xmlsec1 would take far longer."""
-    provider = member("member-NUMBER", keys=[key_pair("idp"), key_pair("second"), key_pair("sp")])
-    names = {language: f"Institute NUMBER of Advanced Studies in Applied and Theoretical "
-             f"Subjects of Every Kind, for readers of {language}" for language in LANGUAGES}
-    sample = signed(aggregate(entity(provider, names, ["NUMBER.example"])))
-    root = parse_xml(sample)
-    signature = one(root, "ds:Signature")
-    root.remove(signature)
-    head, template, tail = re.fullmatch(rb"(<[^>]*>)(.*)(</[^>]*>)", canonical(root), re.S).groups()
-    content = b"".join(template.replace(b"NUMBER", b"%d" % n) for n in range(COUNT)) + tail
-
-    one(signature, ".//ds:DigestValue").text = base64.b64encode(
-        hashlib.sha256(head + content).digest())
-    private = serialization.load_pem_private_key(signer().key.read_bytes(), None)
-    one(signature, "ds:SignatureValue").text = base64.b64encode(private.sign(
-        canonical(one(signature, "ds:SignedInfo")), padding.PKCS1v15(), hashes.SHA256()))
-    return head + as_bytes(signature) + content
 
 
 def private_megabytes(pid):
@@ -50,7 +19,7 @@ def private_megabytes(pid):
 
 @pytest.mark.servers("nginx")
 def test_it_is_indexed_once_and_then_costs_a_worker_little_memory(start_server, browser):
-    document = large_aggregate()
+    document = large_aggregate(COUNT)
     assert len(document) > 80_000_000
     with Publisher({"/all": signed(aggregate(member("a"), member("b")))}) as source:
         server = start_server(Config.of(
