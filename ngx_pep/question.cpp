@@ -26,7 +26,12 @@ ngx_int_t take_verdict(ngx_http_request_t* r, Passage& passage, const gate::Verd
 ngx_int_t finish_job(ngx_http_request_t* r, Passage& passage, gate::Verdict& verdict) {
   if (!passage.job->is_done) return NGX_DONE;
   Job& job = *std::exchange(passage.job, nullptr);
-  if (job.visit.identity) passage.journey.visit.identity = job.visit.identity;
+  gate::Visit& visit = passage.journey.visit;
+  if (job.visit.identity) visit.identity = job.visit.identity;
+  if (r == r->main) {
+    visit.soap_call = job.visit.soap_call;
+    visit.has_signed_call = job.visit.has_signed_call;
+  }
   verdict = std::move(job.verdict);
   return take_verdict(r, passage, verdict);
 }

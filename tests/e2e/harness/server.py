@@ -137,7 +137,7 @@ class Server:
     def upstream(self, location):
         if location.backend == "proxy":
             return echo_application().url
-        return location.backend if "://" in (location.backend or "") else None
+        return location.backend if re.search("://|@url", location.backend or "") else None
 
     def expand(self, text):
         text = re.sub(r"@url:([\w-]+)@", lambda match: self.sites[match[1]].base_url, text)
