@@ -7,6 +7,7 @@
 namespace pep::httpd {
 namespace {
 
+constexpr const char* kAnswerFilterName = "SAML_PEP_ANSWER";
 ap_filter_rec_t* answer_filter = nullptr;
 
 struct HeldAnswer {
@@ -83,6 +84,7 @@ apr_status_t hold_answer(request_rec* r, ap_filter_t* filter, apr_bucket_brigade
   const bool is_whole = !held.is_broken && held.body.size() <= limit;
   const gate::Response answer = take_answer(r, is_whole ? std::move(held.body) : std::string());
   Journey& journey = passage_of(r).journey;
+  journey.answer_filter.reset();
   gate::Request request = describe(r, journey);
   request.has_body = false;
   request.body.reset();
@@ -100,11 +102,25 @@ apr_status_t on_answer(ap_filter_t* filter, apr_bucket_brigade* brigade) {
   return shielded<hold_answer>(filter->r, filter, brigade);
 }
 
+// httpd drops all such filters before it writes an error page, as for an application that is down.
+int filter_error_page(request_rec* r) {
+  const Passage* passage = find_passage(r);
+  if (passage == nullptr || r->main != nullptr || !passage->journey.answer_filter) return OK;
+  ap_remove_output_filter_byhandle(r->output_filters, kAnswerFilterName);
+  insert_answer_filter(r);
+  return OK;
+}
+
+void on_error_page(request_rec* r) {
+  if (shielded<filter_error_page>(r) != OK) r->connection->aborted = 1;
+}
+
 }  // namespace
 
 int respond(request_rec* r, const gate::Response& response) {
   if (r->main != nullptr) return end_subrequest(r, response);
-  ap_remove_output_filter_byhandle(r->output_filters, "SAML_PEP_ANSWER");
+  if (Passage* passage = find_passage(r)) passage->journey.answer_filter.reset();
+  ap_remove_output_filter_byhandle(r->output_filters, kAnswerFilterName);
   // For `Header always set`, which administrators expect on every answer.
   ap_run_insert_error_filter(r);
   send_to(r->output_filters, r, response);
@@ -113,8 +129,9 @@ int respond(request_rec* r, const gate::Response& response) {
 
 void register_answer_filter() {
   // After the filters that make content, before those that compress or cache it.
-  answer_filter = ap_register_output_filter("SAML_PEP_ANSWER", on_answer, nullptr,
+  answer_filter = ap_register_output_filter(kAnswerFilterName, on_answer, nullptr,
                                             static_cast<ap_filter_type>(AP_FTYPE_CONTENT_SET - 3));
+  ap_hook_insert_error_filter(on_error_page, nullptr, nullptr, APR_HOOK_MIDDLE);
 }
 
 void insert_answer_filter(request_rec* r) {

@@ -70,6 +70,13 @@ bool absorb(HeldAnswer& held, const ngx_chain_t* chain) {
   return has_ended;
 }
 
+// nginx ends an answer whose upstream broke off with a flush, and never with a last buffer.
+bool has_broken_off(const ngx_http_request_t* r, const ngx_chain_t* chain) {
+  const ngx_http_upstream_t* upstream = r->upstream;
+  return upstream != nullptr && upstream->header_sent != 0 && upstream->cleanup == nullptr &&
+         chain != nullptr && chain->buf->flush != 0;
+}
+
 ngx_int_t send_filtered(ngx_http_request_t* r, Journey& journey, const gate::Verdict& verdict) {
   for (const gate::LogLine& line : verdict.log)
     write_log(r->connection->log, line.level, line.text);
@@ -91,7 +98,9 @@ ngx_int_t hold_body(ngx_http_request_t* r, ngx_chain_t* chain) {
   if (held.job != nullptr) {
     return held.job->is_done ? send_filtered(r, *journey, held.job->verdict) : NGX_AGAIN;
   }
-  if (!absorb(held, chain)) return NGX_OK;
+  const bool is_broken = has_broken_off(r, chain);
+  if (is_broken) held.is_whole = false;
+  if (!absorb(held, chain) && !is_broken) return NGX_OK;
 
   const auto step = [&held](const gate::Call& call) {
     return gate::filter_answer(call, *held.filter, held.answer, held.is_whole);
