@@ -21,6 +21,7 @@ namespace {
 /// A client fetches these before it calls, and they have no signature.
 bool asks_for_description(const Request& request) {
   return (request.method == "GET" || request.method == "HEAD") && !request.has_body &&
+         request.query.find_first_of("&;") == std::string_view::npos &&
          (starts_with_ignoring_case(request.query, "wsdl") ||
           starts_with_ignoring_case(request.query, "xsd="));
 }
@@ -69,6 +70,11 @@ class VerifyingFilter final : public AnswerFilter {
                                 {.now = exchange.now,
                                  .addresses = {address->party.entity_id},
                                  .request_id = terms_.message_id}));
+    // An issuer can put any name into an assertion.
+    if (verified->sender.trust == wss::Sender::Trust::holder_of_key) {
+      return fail(code::wrong_sender, "only an assertion vouches for \"{}\"",
+                  verified->sender.name);
+    }
     if (verified->sender.name == call_.peer) return verified;
     return fail(code::wrong_sender, "it is signed by \"{}\", and PepSoapCall names \"{}\"",
                 verified->sender.name, call_.peer);

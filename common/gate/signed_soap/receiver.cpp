@@ -30,8 +30,9 @@ ServedCall::Terms terms_at(const config::Settings& location) {
 // Under id-wsf, an answer to an unsigned call would leave without regard to its sticky policies.
 bool must_be_signed(const Exchange& exchange) {
   const config::Auth& auth = exchange.auth;
+  const Request& request = exchange.request;
   return !(auth.optional || auth.sso || auth.token) ||
-         (profile_at(exchange).is_tas3() && exchange.request.method == "POST");
+         (profile_at(exchange).is_tas3() && (request.method == "POST" || request.has_body));
 }
 
 bool may_be_soap(const Request& request) {
@@ -122,7 +123,10 @@ Result<wss::VerifiedCall> verify_request(Exchange& exchange, soap::Envelope enve
 void enter_request_in(Exchange& exchange, ServedCall& served) {
   report_as_fault(exchange, served.reply, wss::control_point::kRequestIn);
   enter_control_point(exchange, wss::control_point::kRequestIn, served.call->message_id);
-  if (served.reply.profile->is_tas3()) exchange.sticky_obligations = &served.obligations;
+  // A subrequest may run in another thread than the answer's filter, which reads the obligations.
+  if (served.reply.profile->is_tas3() && exchange.request.kind != Request::Kind::subrequest) {
+    exchange.sticky_obligations = &served.obligations;
+  }
 }
 
 Result<Identity::Ptr> accept_message(Exchange& exchange, soap::Envelope envelope) {

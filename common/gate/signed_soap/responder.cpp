@@ -19,6 +19,12 @@ Failure withheld(const Response& answer, const Error& cause) {
               cause.reason);
 }
 
+// One by one: joined, the purposes of two obligations would read as a choice.
+Result<void> check_pledge(const wss::Pledge& pledge, const std::vector<std::string>& obligations) {
+  for (const std::string& obligation : obligations) PEP_CHECK(pledge.meets(obligation));
+  return {};
+}
+
 class SigningFilter final : public AnswerFilter {
  public:
   SigningFilter(std::shared_ptr<const ServedCall> served, size_t limit)
@@ -58,7 +64,7 @@ class SigningFilter final : public AnswerFilter {
     }
 
     const wss::Pledge pledge(served_->call->obligations.pledge, exchange.now);
-    PEP_CHECK(pledge.meets(wss::join_sol(obligations)));
+    PEP_CHECK(check_pledge(pledge, obligations));
     PEP_ASSIGN(const std::vector<std::string> reasons, wss::withhold_unpledged(answer, pledge));
     if (!reasons.empty()) {
       exchange.write(Level::info, printable(fmt::format("withheld {} data items; the first is {}",
@@ -96,7 +102,7 @@ class SigningFilter final : public AnswerFilter {
 
 Result<void> check_before_application(Exchange& exchange, const ServedCall& served) {
   const wss::Pledge pledge(served.call->obligations.pledge, exchange.now);
-  PEP_CHECK(pledge.meets(wss::join_sol(served.obligations)));
+  PEP_CHECK(check_pledge(pledge, served.obligations));
   if (!served.call->is_simulation) return {};
   PEP_ASSIGN(Response response,
              reply_with(exchange, served.reply, "",

@@ -1,5 +1,8 @@
 #include "wss/call/signing_key.h"
 
+#include <algorithm>
+#include <optional>
+
 #include "base/text.h"
 #include "wss/call/message_tokens.h"
 #include "wss/call/token_reference.h"
@@ -41,14 +44,34 @@ class SenderFinder {
       if (known.certificate.public_key() != certificate.public_key()) continue;
       return Sender{Sender::Trust::known, known.certificate, known.id, true, "", known.legacy};
     }
-    Result<Sender> certified = by_authority(certificate);
-    if (!certified && certified.error().code == code::revoked_certificate) return certified;
-    std::optional<Sender> holder = by_assertion(certificate);
-    if (holder && (holder->name_is_id || !certified)) return std::move(*holder);
-    return certified;
+    PEP_ASSIGN(Sender sender, by_third_party(certificate));
+    if (std::ranges::count(message_.trust.senders, sender.name, &KnownSender::id) == 0) {
+      return sender;
+    }
+    return fail(code::wrong_sender, "PepTrustSender has other keys for {} than that of {}",
+                sender.name, certificate.fingerprint());
   }
 
  private:
+  static bool may_be_revoked(const Result<Sender>& certified) {
+    return !certified && (certified.error().code == code::revoked_certificate ||
+                          certified.error().code == code::revocation_unknown);
+  }
+
+  // No assertion outweighs a revocation.
+  Result<Sender> by_third_party(const crypto::Certificate& certificate) const {
+    Result<Sender> certified = by_authority(certificate);
+    if (may_be_revoked(certified)) return certified;
+    std::optional<Sender> holder = by_assertion(certificate);
+    if (!holder || (certified && !holder->name_is_id)) return certified;
+    // Whoever has the key can put it into a certificate of their own, which no list names.
+    if (holder->certificate != certificate) {
+      Result<Sender> asserted = by_authority(holder->certificate);
+      if (may_be_revoked(asserted)) return asserted;
+    }
+    return std::move(*holder);
+  }
+
   Result<Sender> by_authority(const crypto::Certificate& certificate) const {
     const std::string subject = certificate.subject();
     Error closest{code::untrusted_certificate,
@@ -63,7 +86,10 @@ class SenderFinder {
                       std::move(*name),         authorities.legacy()};
       }
       if (name.error().code == code::revoked_certificate) return Failure(name.error());
-      if (closest.code == code::untrusted_certificate) closest = name.error();
+      if (closest.code == code::untrusted_certificate ||
+          name.error().code == code::revocation_unknown) {
+        closest = name.error();
+      }
     }
     return Failure(closest);
   }

@@ -27,7 +27,7 @@ class Credentials {
   bool match(const AccessRule& rule) {
     if (rule.subject == kAnybody) return true;
     if (!rule.subject.empty()) {
-      return name_ && comparable_name(rule.subject) == name_ && is_certified_by(rule.issuer);
+      return name_ && comparable_name(rule.subject) == name_ && is_certified_for(rule);
     }
     return std::ranges::any_of(tokens_of(rule.issuer), [&](const VerifiedToken& token) {
       return states_attribute(token, rule);
@@ -37,13 +37,15 @@ class Credentials {
  private:
   const crypto::Certificate& certificate() const { return call_->sender.certificate; }
 
-  bool is_certified_by(const std::string& issuer_der) const {
-    if (issuer_der.empty()) return call_->sender.trust != Sender::Trust::holder_of_key;
-    const Result<crypto::Certificate> issuer = crypto::Certificate::from_der(issuer_der);
+  // A sender chooses how its key is vouched for, so a weaker proof must not escape a DENY rule.
+  bool is_certified_for(const AccessRule& rule) const {
+    const bool denies = rule.type == AccessRule::Type::deny;
+    if (rule.issuer.empty()) return denies || call_->sender.trust != Sender::Trust::holder_of_key;
+    const Result<crypto::Certificate> issuer = crypto::Certificate::from_der(rule.issuer);
     const bool is_current = certificate().not_before() <= now_ && now_ <= certificate().not_after();
     // A known sender passes with a certificate that is out of date, and so must meet its rules.
     return issuer && crypto::is_signed_by(certificate(), *issuer) &&
-           (is_current || call_->sender.trust == Sender::Trust::known);
+           (denies || is_current || call_->sender.trust == Sender::Trust::known);
   }
 
   const std::vector<VerifiedToken>& tokens_of(const std::string& issuer_der) {

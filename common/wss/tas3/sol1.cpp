@@ -21,15 +21,15 @@ struct Enumerator {
 constexpr int64_t kForPurpose = 3;
 constexpr int64_t kAnyUse = 20;
 constexpr Enumerator kUses[] = {
-    {"use:transaction", 0},   {"use:session", 1},      {"use:user", 2},
-    {"use:forpurpose", 3},    {"use:purpose", 3},      {"use:serveranon", 4},
-    {"use:serverident", 5},   {"use:appanon", 6},      {"use:appident", 7},
-    {"use:organon", 8},       {"use:orgident", 9},     {"use:mktanon", 10},
-    {"use:mktident", 11},     {"use:grpanon", 12},     {"use:grpident", 13},
-    {"use:grpmktanon", 14},   {"use:grpmtanon", 14},   {"use:grpmktident", 15},
-    {"use:grpmtident", 15},   {"use:shareanon", 16},   {"use:shareident", 17},
-    {"use:sharemktanon", 18}, {"use:sharemtanon", 18}, {"use:sharemktident", 19},
-    {"use:sharemtident", 19}, {"use:anyall", kAnyUse}};
+    {"use:transaction", 0},    {"use:session", 1},       {"use:user", 2},
+    {"use:forpurpose", 3},     {"use:purpose", 3},       {"use:serveranon", 4},
+    {"use:serverident", 5},    {"use:appanon", 6},       {"use:appident", 7},
+    {"use:appid", 7},          {"use:organon", 8},       {"use:orgident", 9},
+    {"use:mktanon", 10},       {"use:mktident", 11},     {"use:grpanon", 12},
+    {"use:grpident", 13},      {"use:grpmktanon", 14},   {"use:grpmtanon", 14},
+    {"use:grpmktident", 15},   {"use:grpmtident", 15},   {"use:shareanon", 16},
+    {"use:shareident", 17},    {"use:sharemktanon", 18}, {"use:sharemtanon", 18},
+    {"use:sharemktident", 19}, {"use:sharemtident", 19}, {"use:anyall", kAnyUse}};
 constexpr Enumerator kBorders[] = {{"xdom:eu", 0}, {"xdom:safeharbour", 1}};
 constexpr int64_t kNoReports = 2;
 constexpr Enumerator kReportedUses[] = {
@@ -163,6 +163,7 @@ std::optional<Reporting> reporting_of(std::span<const std::string_view> lists) {
     }
   }
   if (!uses && !period) return std::nullopt;
+  if (uses == kNoReports && period) uses.reset();
   return Reporting{uses.value_or(0), period.value_or(0)};
 }
 

@@ -48,15 +48,18 @@ def config(legacy_service):
             PepKeyPair {caller}
             PepTrustSender {PEER} {key_pair("sp").cert}
             PepTrustSender https://third.example.test {key_pair("old").cert}
+            PepTrustIssuer {ISSUER} {key_pair("sts").cert}
             PepStsRelyingParty {PEER} {key_pair("sp").cert}
         """, [
             *(to_python(f"/{profile}/", profile) for profile in PROFILES),
             to_python("/pledged/", "id-wsf", f"pledge={PLEDGE}"),
             to_python("/carried/", "liberty-basic", "token=@dir@/held.xml"),
+            Location("/certified/", f"PepSoapCall nextgrid {URL} CN=wsp", legacy_service.url),
             Location("/rewritten/", f"PepSoapCall nextgrid {URL} {PEER} context={SLA}",
                      legacy_service.url, nginx="rewrite ^ /shop break;"),
             to_our_service("/held/", "liberty-basic", "token=@dir@/held.xml"),
-            to_our_service("/user/", "liberty-basic", "", f"PepAuth sso\nPepSendToken {PEER} soap"),
+            to_our_service("/user/", "liberty-basic", "",
+                           f"PepAuth sso\nPepSendToken {PEER} in=soap"),
             to_our_service("/grid/", "nextgrid", f"context={SLA} token=@dir@/member.xml"),
             to_our_service("/points/", "id-wsf", "", "PepPolicy @dir@/caller.rules"),
         ]),
@@ -163,6 +166,15 @@ def test_refuses_an_answer(server, call, service, cause):
     assert not find(response.xml, "//app:Stock | //wsse:Security")
 
 
+def test_an_issuer_cannot_name_another_key_as_the_peer(server, call, service):
+    key = key_pair("stranger")
+    token = assertion(None, holder=key, presenter="CN=wsp")
+    service.answer = answering("nextgrid", lambda made: made.carry(token, True), key=key)
+    response = call("/certified/")
+    assert response.code == "unverified_answer"
+    assert "wrong_sender" in server.log.line_for(response)
+
+
 def test_the_client_gets_only_what_this_site_pledged_for(call, service):
     items = "".join(f"""<item id="{use}"><tas3sol:Obligations>
         urn:tas3:sol1:use=urn:tas3:sol1:use:{use}</tas3sol:Obligations></item>"""
@@ -177,8 +189,10 @@ def test_the_client_gets_only_what_this_site_pledged_for(call, service):
 def test_only_messages_and_descriptions_pass(site, browser, call, service):
     service.answer = lambda _: Reply("<definitions/>")
     assert browser.call(site.url("/id-wsf/?wsdl")).text == "<definitions/>"
-    assert browser.call(site.url("/id-wsf/?op=delete")).code == "wrong_method"
-    assert browser.call(site.url("/id-wsf/"), b"<a/>", {"Content-Type": "text/xml"}).code == "not_soap"
+    for query in ("op=delete", "wsdl&op=delete"):
+        assert browser.call(site.url(f"/id-wsf/?{query}")).code == "wrong_method"
+    response = browser.call(site.url("/id-wsf/"), b"<a/>", {"Content-Type": "text/xml"})
+    assert response.code == "not_soap"
     assert call("/liberty-basic/", soap="soap12").code == "wrong_soap_version"
     assert len(service.requests) == 1
 

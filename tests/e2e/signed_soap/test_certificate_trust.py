@@ -1,8 +1,12 @@
 """Senders whom a certificate authority vouches for, and the directives that name whom to trust."""
 
+import types
+
 import pytest
+from cryptography.hazmat.primitives.serialization import Encoding
 from harness import Config, Location, key_pair
-from wss_peer import X509_TOKEN, Message, revocation_list
+from harness.keys import certify
+from wss_peer import (ISSUER, X509_TOKEN, Message, assertion, in_base64, revocation_list, x509_data)
 
 pytestmark = pytest.mark.no_prefork
 
@@ -31,6 +35,7 @@ def config(legacy_service):
             PepTrustCa {authority().cert} crl=@dir@/ca.crl
             PepTrustCa {authority("soap-root").cert}
             PepTrustCa @dir@/bundle.pem
+            PepTrustIssuer {ISSUER} {key_pair("sts").cert}
         """,
         files={"ca.crl": revocation_list(authority(), certified("soap-revoked")),
                "bundle.pem": authority("soap-third").cert.read_bytes() + revocation_list(
@@ -78,7 +83,16 @@ def test_refuses_a_certificate(signed_by, service, case):
     assert service.requests == []
 
 
-def test_a_new_list_counts_at_once_and_a_bad_one_denies(server, config, signed_by):
+def test_an_assertion_does_not_revive_a_revoked_certificate(site, signed_by):
+    key = certified("soap-revoked")
+    twin = certify("twin", key.private_key, None, (), False, 1).public_bytes(Encoding.DER)
+    for shown in ("", x509_data(types.SimpleNamespace(base64=in_base64(twin)))):
+        sent = signed_by(key).carry(assertion(site.entity_id, holder=key), names_key=True)
+        reference = f"<wsse:SecurityTokenReference>{sent.key_info}</wsse:SecurityTokenReference>"
+        assert sent.sign(key_info=reference + shown).send().code == "revoked_certificate"
+
+
+def test_a_new_list_counts_at_once_and_a_bad_one_denies(server, site, config, signed_by):
     key = certified("soap-firm")
     for content, code in ((revocation_list(authority(), key), "revoked_certificate"),
                           (revocation_list(authority(), days=-1), "revocation_unknown"),
@@ -87,6 +101,8 @@ def test_a_new_list_counts_at_once_and_a_bad_one_denies(server, config, signed_b
                           (config.files["ca.crl"], None)):
         server.write("ca.crl", content)
         assert signed_by(key).send().code == code
+        held = signed_by(key).carry(assertion(site.entity_id, holder=key), names_key=True)
+        assert held.send().code == code
 
 
 MISTAKES = {

@@ -13,12 +13,16 @@ SIMULATE = ("<sb:ProcessingContext>urn:liberty:sb:2003-08:ProcessingContext:Simu
             "</sb:ProcessingContext>")
 IN_EU = "urn:tas3:sol1:xborder=urn:tas3:sol1:xdom:eu"
 CERTIFIED = "urn:tas3:sol1:certdel=1"
+PURPOSE = "urn:tas3:sol1:use:purpose"
 RULES = f"""
 deny if action == "Delete"
 deny if env.answer == "Secret"
 permit if action == "Export" and env.control_point == "urn:tas3:ctlpt:pep:rq:in" \
 then oblige "{IN_EU}"
 permit if action == "Export" then oblige "{CERTIFIED}"
+permit if action == "Study" and env.control_point == "urn:tas3:ctlpt:pep:rq:in" \
+then oblige "{PURPOSE}=a"
+permit if action == "Study" then oblige "{PURPOSE}=b"
 permit if action == "Query"
 """
 XACML = """<Policy xmlns="urn:oasis:names:tc:xacml:2.0:policy:schema:os" PolicyId="p"
@@ -80,8 +84,9 @@ def test_answers_in_the_version_of_the_request(message, service, soap):
 def test_both_mechanisms_work(message):
     key = key_pair("stranger")
     held = assertion(AUDIENCE, holder=key, presenter="urn:example:new")
-    assert message("/held/", key=key, sender="urn:example:new").carry(held, True).send().status == 200
-    assert message("/bearer/").carry(assertion(AUDIENCE)).sign(by_reference=False).send().status == 200
+    for sent in (message("/held/", key=key, sender="urn:example:new").carry(held, True),
+                 message("/bearer/").carry(assertion(AUDIENCE)).sign(by_reference=False)):
+        assert sent.send().status == 200
 
 
 def usage(content, mandatory="0"):
@@ -116,8 +121,8 @@ BROKEN = {
     "8 an unknown context": (lambda new: new().add(SIMULATE.replace("Simulate", "Other")),
                              ("ProcCtxURINotUnderstood", "unknown_processing_context")),
     "8 an unsigned context": (lambda new: new().sign().add(SIMULATE), NOT_SIGNED),
-    "8 a dry run made real": (lambda new: hidden(new().add(SIMULATE).sign(), "sb:ProcessingContext"),
-                              NOT_SIGNED),
+    "8 a dry run made real": (
+        lambda new: hidden(new().add(SIMULATE).sign(), "sb:ProcessingContext"), NOT_SIGNED),
     "10 no Framework": (lambda new: new().remove("sbf:Framework"), (UNREAD, "missing_header")),
     "10 another version": (lambda new: new().set("sbf:Framework", version="1.2"),
                            ("FrameworkVersionMismatch", "framework_mismatch")),
@@ -262,7 +267,8 @@ def test_policies_in_the_header_withhold_by_id_and_by_path(message, service):
 
 def test_an_answer_that_cannot_be_judged_is_withheld(message, service):
     unclear = released(message, service, "<secret/>", policies(('<tas3:ESLRef ref="#x"/>', UNMET)))
-    service.answer = lambda _: Reply(envelope("<secret/>")[:-3], headers={"Content-Type": "text/xml"})
+    service.answer = lambda _: Reply(envelope("<secret/>")[:-3],
+                                     headers={"Content-Type": "text/xml"})
     for response in (unclear, message().send()):
         assert (response.code, status_of(response)) == ("answer_withheld", ("pep:rs:out", "Failed"))
         assert "secret" not in response.text
@@ -277,6 +283,17 @@ def test_the_obligations_of_both_control_points_are_attached(message, service):
                         "/*[@AttributeId='urn:tas3:sol1:require']/text()")
     assert text.split() == ["urn:tas3:sol:vers=1", IN_EU, CERTIFIED]
     assert status_of(export(IN_EU)) == ("pep:rs:out", "urn:tas3:status:deny")
+
+
+def test_one_obligation_does_not_widen_another(message):
+    response = message("/rules/", "<app:Study/>", action="urn:Study").pledge(f"{PURPOSE}=a").send()
+    assert (response.code, status_of(response)[0]) == ("pledge_too_weak", "pep:rs:out")
+
+
+def test_no_other_method_carries_an_unsigned_message(site, browser, service):
+    response = browser.call(site.url("/optional/"), envelope(QUERY), {"Content-Type": "text/xml"},
+                            method="PUT")
+    assert (response.refusal, service.requests) == ((405, "wrong_method"), [])
 
 
 @pytest.mark.parametrize("path", ["/rules/", "/front/"])

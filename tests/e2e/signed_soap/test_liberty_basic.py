@@ -5,7 +5,7 @@ import gzip
 import zlib
 
 import pytest
-from harness import Config, Encryption, Location, Reply, key_pair, parse_xml, xmlsec
+from harness import Config, Encryption, Location, Reply, free_port, key_pair, parse_xml, xmlsec
 from harness.markup import as_bytes
 from wss_peer import (ACTION, ISSUER, NS, QUERY, SENDER, Message, assertion, at, canonical,
                       check_signed, check_with_xmlsec, envelope, fault_of, find, membership,
@@ -37,6 +37,7 @@ def config(legacy_service):
     return Config.of(
         location("/ws/", "PepSoapProfile liberty-basic"),
         location("/small/", "PepBodyLimit 8k"),
+        Location("/down/", IDENTITY, f"http://127.0.0.1:{free_port()}"),
         location("/held/", "PepSoapProfile liberty-basic mechanism=holder-of-key window=1m"),
         location("/lenient/", "PepSoapProfile liberty-basic keep-unsigned-headers"),
         location("/listed/", f"PepSoapAction {ACTION} Query reply=urn:example:shop:Stock"),
@@ -305,6 +306,10 @@ BROKEN = {
     "3.7.2 an unknown key with a bearer assertion": (
         lambda new: new(key=key_pair("stranger")).carry(assertion(AUDIENCE)),
         client("untrusted_certificate")),
+    "3.7.2 a known sender's ID for another key": (
+        lambda new: new(key=key_pair("stranger")).carry(
+            assertion(AUDIENCE, holder=key_pair("stranger"), presenter=SENDER), names_key=True),
+        client("wrong_sender", "ProviderIDNotValid")),
     "3.7.3 an assertion signed by its ID": (lambda new: bearer(new).sign(by_reference=False),
                                             client("part_not_signed")),
     "3.7.3 an assertion exchanged": (lambda new: with_other_token(bearer(new).sign()),
@@ -473,6 +478,11 @@ def test_signs_an_answer(message, service, form):
     assert "Content-Encoding" not in response.headers and "ETag" not in response.headers
 
 
+def test_signs_an_answer_that_is_longer_than_the_servers_buffers(message, service):
+    service.answer = lambda _: soap_reply(f"<app:QueryResponse>{'x' * 500000}</app:QueryResponse>")
+    assert len(check_signed(message().send().body, key_pair("sp"))[1][0].text) == 500000
+
+
 def test_signs_the_applications_fault_and_its_headers(message, service):
     fault = "<soap11:Fault><faultcode>soap11:Server</faultcode></soap11:Fault>"
     service.answer = lambda _: soap_reply(fault, "<app:Trace>7</app:Trace>", status=500)
@@ -506,6 +516,18 @@ UNFIT = {
 def test_withholds_an_answer(message, service, form):
     service.answer = lambda _: UNFIT[form]
     response = message("/small/").send()
+    assert fault_of(response) == ("Server", "Failed", "answer_withheld")
+    assert "secret" not in response.text
+    check_signed(response.body, key_pair("sp"))
+
+
+@pytest.mark.parametrize("path", ["/down/", "/ws/"])
+def test_an_application_that_is_down_or_breaks_off_gives_a_signed_fault(server, message, service,
+                                                                        path):
+    server.log.expect("proxy|upstream")
+    service.answer = lambda _: Reply(envelope("<app:secret/>"),
+                                     headers={**TEXT_XML, "Content-Length": 9000})
+    response = message(path).send()
     assert fault_of(response) == ("Server", "Failed", "answer_withheld")
     assert "secret" not in response.text
     check_signed(response.body, key_pair("sp"))

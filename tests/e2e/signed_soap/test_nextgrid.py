@@ -208,6 +208,16 @@ def test_sufficient_necessary_and_deny(message, service, rules):
     assert seen(service, message("/two/"), "X-Roles") is None
 
 
+def test_a_token_does_not_lift_a_deny_rule(message, service, rules):
+    lapsed = key_pair("grid-lapsed", "p256", issuer=authority(), days=-1)
+    rules.add("SUFFICIENT", "reader", "*", subjectDN="*")
+    rules.add("DENY", "reader", subjectDN="CN=grid-bob")
+    rules.add("DENY", "reader", authority(), subjectDN="CN=grid-lapsed")
+    for key, roles in ((person("ann"), "reader"), (person("bob"), None), (lapsed, None)):
+        token = assertion(None, holder=key, presenter="urn:example:alias")
+        assert seen(service, message("/one/", key=key).carry(token), "X-Roles") == roles
+
+
 def test_a_role_opens_a_location_until_its_rule_is_removed(message, rules):
     rule, pattern = ("SUFFICIENT", "reader", key_pair("sts")), {"attributeName": "group",
                                                                 "attributeValue": "physics"}
@@ -276,7 +286,8 @@ class ZeepSigner:
 
 @pytest.mark.usefixtures("rules")
 def test_zeep_manages_rules_from_the_wsdl(site, message):
-    client = zeep.Client(site.url("/one-rules/?wsdl"), wsse=ZeepSigner(lambda: message(who="owner")))
+    client = zeep.Client(site.url("/one-rules/?wsdl"),
+                         wsse=ZeepSigner(lambda: message(who="owner")))
     rule = {"matchPattern": {"issuerCertificate": authority().base64, "subjectDN": "CN=a"},
             "type": "DENY", "role": "writer"}
     assert client.service.getValidRoles() == ["reader", "writer", "manager"]

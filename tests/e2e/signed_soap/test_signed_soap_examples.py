@@ -74,7 +74,8 @@ def test_nextgrid(sites, service):
     rule = policy_rule("addPolicyRule", "SUFFICIENT", "reader", key_pair("sp"),
                        attributeName="member-of-project", attributeValue="NextGRID")
     assert message("/rules", rule, "owner").send().status == 200
-    [token] = find(message("/membership", token_request(), "member").send().xml, "//saml1:Assertion")
+    issued = message("/membership", token_request(), "member").send()
+    [token] = find(issued.xml, "//saml1:Assertion")
     create = ("/store", "<app:createResource/>", "member")
     sla = "https://billing.example.org/sla"
     assert message(*create).context(sla).send().code == "access_denied"
