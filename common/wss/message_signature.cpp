@@ -20,6 +20,12 @@ Result<MessageSignature> MessageSignature::verify(const soap::Envelope& envelope
   PEP_CHECK(signature.require(envelope.body()));
   PEP_ASSIGN(const xml::Element timestamp, security.optional_child(utility_name("Timestamp")));
   PEP_CHECK(signature.require(timestamp));
+  // Moved aside, a Timestamp keeps its digest, and the message would pass for one that never ends.
+  for (const xml::SignedElement& part : signature.parts()) {
+    if (!timestamp && part.element().is(utility_name("Timestamp"))) {
+      return fail(code::part_not_signed, "the signed Timestamp is not in the Security header");
+    }
+  }
   return signature;
 }
 

@@ -19,7 +19,8 @@ namespace pep::wss {
 class MessageSignature {
  public:
   /// Fails with unsigned_message if the Security header has no signature, and with part_not_signed
-  /// if the Body itself, or a Timestamp in that header, is not covered.
+  /// if the Body itself, or a Timestamp in that header, is not covered, or if a signed Timestamp
+  /// has left that header.
   static Result<MessageSignature> verify(const soap::Envelope& envelope, const xml::Trust& trust,
                                          const xml::ForeignTransform* foreign = nullptr);
 

@@ -59,6 +59,13 @@ TEST(MessageSignature, RefusesATimestampThatIsNotTheSignedOne) {
               code::part_not_signed, "Timestamp"));
 }
 
+TEST(MessageSignature, RefusesASignedTimestampThatWasMovedAside) {
+  const std::string message = signed_message();
+  const std::string stamp = test::excerpt(message, "<wsu:Timestamp", "</wsu:Timestamp>");
+  EXPECT_TRUE(refused(check_message(replaced(message, stamp, "<x>" + stamp + "</x>")),
+                      code::part_not_signed, "not in the Security header"));
+}
+
 TEST(MessageSignature, RefusesAnotherKeyOrNone) {
   EXPECT_TRUE(refused(check_message(signed_message(), "stranger"), code::untrusted_key));
   EXPECT_TRUE(refused(check_message(soap::write_envelope(soap::Version::v11, "<a/>")),
