@@ -1,10 +1,10 @@
 // PepSendToken: the bridge of OGC 07-118 section 8, and the call-back of section 7.2.1.2.
 
 #include "base/encoding.h"
+#include "config/policy.h"
 #include "config/tokens.h"
 #include "gate/gate.h"
 #include "gate/operations/operations.h"
-#include "gate/policy/enforcement.h"
 #include "gate/token/codes.h"
 #include "gate/token/local_client.h"
 #include "gate/token/request_envelope.h"
@@ -50,7 +50,9 @@ class Bridge {
                   caller_->issuer());
     }
     const config::Settings& location = exchange_.location;
-    const bool is_guarded = exchange_.pass.identity || policy::applies(location) ||
+    // Not policy::applies(): a shadow refuses nobody.
+    const bool is_guarded = exchange_.pass.identity || !location.get(config::kPolicies).empty() ||
+                            !location.get(config::kDecisionPoints).empty() ||
                             !location.get(config::kRequirements).empty();
     if (is_guarded || is_from_loopback(exchange_.request)) return {};
     return fail(code::site_token_unguarded, "{}: the client is {}", wanted_.where,

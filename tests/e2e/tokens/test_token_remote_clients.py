@@ -19,9 +19,10 @@ def config():
         PepStsUsers @dir@/users
         PepStsRelyingParty {SERVICE} {cert('sp')} default
     """, [Location("/sts", "PepSts on", backend=None), Location("/reply/", send),
+          Location("/trial/", f"{send}\nPepPolicy @dir@/all.rules shadow"),
           Location("/listed/", f"{send}\nPepRequire env.ip 192.0.2.7")])
-    return Config([site], files=user_files(), httpd_modules=["remoteip"],
-                  httpd="RemoteIPHeader X-Forwarded-For",
+    return Config([site], files={**user_files(), "all.rules": "permit\n"},
+                  httpd_modules=["remoteip"], httpd="RemoteIPHeader X-Forwarded-For",
                   nginx="set_real_ip_from 127.0.0.1;\nreal_ip_header X-Forwarded-For;")
 
 
@@ -32,7 +33,8 @@ def test_passwords_over_plain_http(site, browser):
 
 
 def test_the_sites_own_token_without_a_guard(site, browser):
-    assert browser.call(site.url("/reply/"), None, FAR).refusal == (403, "site_token_unguarded")
+    for path in ("/reply/", "/trial/"):
+        assert browser.call(site.url(path), None, FAR).refusal == (403, "site_token_unguarded")
     for response in (browser.call(site.url("/reply/")),
                      browser.call(site.url("/listed/"), None, FAR)):
         plain = open_token(token_from_header(response.echo), issuer="signer", kind="p256")
