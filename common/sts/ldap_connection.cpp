@@ -1,8 +1,9 @@
 #include "sts/ldap_connection.h"
 
 #include <ldap.h>
-#include <sys/socket.h>
+#include <poll.h>
 
+#include <cerrno>
 #include <mutex>
 
 #include "base/charset.h"
@@ -19,15 +20,41 @@ timeval to_timeval(Duration duration) {
   return {.tv_sec = duration.count() / 1000, .tv_usec = duration.count() % 1000 * 1000};
 }
 
-// libldap does the TLS handshake on a blocking socket, where its own time limit cannot end a wait.
+ber_slen_t read_within_limit(Sockbuf_IO_Desc* layer, void* bytes, ber_len_t size) {
+  const auto* limit = static_cast<const timeval*>(layer->sbiod_pvt);
+  pollfd socket{.fd = -1, .events = POLLIN};
+  ber_sockbuf_ctrl(layer->sbiod_sb, LBER_SB_OPT_GET_FD, &socket.fd);
+  const int ready =
+      poll(&socket, 1, static_cast<int>(limit->tv_sec * 1000 + limit->tv_usec / 1000));
+  if (ready == 0) errno = ETIMEDOUT;
+  return ready > 0 ? LBER_SBIOD_READ_NEXT(layer, bytes, size) : -1;
+}
+
+// None of libldap's limits ends a TLS handshake under GnuTLS, and neither does SO_RCVTIMEO: it
+// tries again after EAGAIN. This layer, between TLS and TCP, gives an error that it takes as final.
+constexpr Sockbuf_IO kLimitedReads{
+    .sbi_setup =
+        [](Sockbuf_IO_Desc* layer, void* limit) {
+          layer->sbiod_pvt = limit;
+          return 0;
+        },
+    .sbi_remove =
+        [](Sockbuf_IO_Desc* layer) {
+          ldap_memfree(layer->sbiod_pvt);
+          return 0;
+        },
+    .sbi_ctrl = [](Sockbuf_IO_Desc* layer, int option,
+                   void* value) { return LBER_SBIOD_CTRL_NEXT(layer, option, value); },
+    .sbi_read = read_within_limit,
+    .sbi_write = [](Sockbuf_IO_Desc* layer, void* bytes,
+                    ber_len_t size) { return LBER_SBIOD_WRITE_NEXT(layer, bytes, size); }};
+
 int limit_socket_waits(LDAP* session, Sockbuf* buffer, LDAPURLDesc*, sockaddr*, ldap_conncb*) {
   timeval* limit = nullptr;
   ldap_get_option(session, LDAP_OPT_NETWORK_TIMEOUT, &limit);
-  const Handle<timeval, ldap_memfree> owned(limit);
-  ber_socket_t socket = -1;
-  ber_sockbuf_ctrl(buffer, LBER_SB_OPT_GET_FD, &socket);
   if (limit == nullptr) return -1;
-  return setsockopt(socket, SOL_SOCKET, SO_RCVTIMEO, limit, sizeof *limit);
+  return ber_sockbuf_add_io(buffer, const_cast<Sockbuf_IO*>(&kLimitedReads),
+                            LBER_SBIOD_LEVEL_PROVIDER + 1, limit);
 }
 
 constexpr ldap_conncb kSocketCallbacks{.lc_add = limit_socket_waits,
@@ -39,6 +66,13 @@ std::string system_authorities() {
   ldap_get_option(nullptr, LDAP_OPT_X_TLS_CACERTFILE, &configured);
   const LdapText owned(configured);
   return configured != nullptr ? configured : "/etc/ssl/certs/ca-certificates.crt";
+}
+
+bool uses_gnutls() {
+  char* package = nullptr;
+  ldap_get_option(nullptr, LDAP_OPT_X_TLS_PACKAGE, &package);
+  const LdapText owned(package);
+  return package != nullptr && std::string_view(package) == "GnuTLS";
 }
 
 std::vector<std::string> text_values(LDAP* session, LDAPMessage* entry, const std::string& name) {
@@ -92,6 +126,10 @@ Result<void> LdapConnection::set_options() {
   const int always = LDAP_OPT_X_TLS_HARD;
   const int oldest = LDAP_OPT_X_TLS_PROTOCOL_TLS1_2;
   const int as_client = 0;
+  // ldap.conf(5): GnuTLS ignores the oldest protocol.
+  if (uses_gnutls() && !set(LDAP_OPT_X_TLS_CIPHER_SUITE, "NORMAL:-VERS-TLS1.0:-VERS-TLS1.1")) {
+    return failure("setting options", LDAP_LOCAL_ERROR);
+  }
   if (!(set(LDAP_OPT_X_TLS_REQUIRE_CERT, &always) && set(LDAP_OPT_X_TLS_PROTOCOL_MIN, &oldest) &&
         set(LDAP_OPT_X_TLS_CACERTFILE, authorities.c_str()) &&
         set(LDAP_OPT_X_TLS_NEWCTX, &as_client))) {

@@ -1,5 +1,7 @@
 """PepStsUsers with a directory: Debian's slapd, over TLS."""
 
+import contextlib
+import socket
 import subprocess
 
 import pytest
@@ -32,8 +34,8 @@ ENTRIES = "".join([
 ])
 
 
-@pytest.fixture(scope="module")
-def directory():
+@contextlib.contextmanager
+def slapd(settings=""):
     """The ports for ldaps and for ldap. It takes an empty password as an anonymous bind."""
     folder, tls = scratch_folder("slapd"), tls_key_pair()
     schemas = "".join(f"include /etc/ldap/schema/{name}.schema\n"
@@ -41,7 +43,7 @@ def directory():
     (folder / "slapd.conf").write_text(
         f"{schemas}modulepath /usr/lib/ldap\nmoduleload back_mdb\nallow bind_anon_dn\n"
         f"TLSCertificateFile {tls.cert}\nTLSCertificateKeyFile {tls.key}\n"
-        f"TLSCACertificateFile {tls_authority().cert}\nsecurity tls=1\n"
+        f"TLSCACertificateFile {tls_authority().cert}\nsecurity tls=1\n{settings}\n"
         f"database mdb\nsuffix {BASE}\ndirectory {folder}\n"
         f"access to * by dn.exact={SEARCHER} read by * auth\n")
     subprocess.run(["/usr/sbin/slapadd", "-f", folder / "slapd.conf"], input=ENTRIES, text=True,
@@ -53,7 +55,25 @@ def directory():
 
 
 @pytest.fixture(scope="module")
-def config(directory):
+def directory():
+    with slapd() as ports:
+        yield ports
+
+
+@pytest.fixture(scope="module")
+def outdated():
+    with slapd("TLSCipherSuite NORMAL:-VERS-ALL:+VERS-TLS1.1") as ports:
+        yield f"ldaps://127.0.0.1:{ports[0]}"
+
+
+@pytest.fixture(scope="module")
+def silent():
+    with socket.create_server(("127.0.0.1", free_port())) as listener:
+        yield f"ldaps://127.0.0.1:{listener.getsockname()[1]}"
+
+
+@pytest.fixture(scope="module")
+def config(directory, outdated, silent):
     def site(name, address, authority=trusted_tls(), secret="secret"):
         return named_site(name, f"urn:example:{name}", f"""
             PepStsUsers {address}/{BASE}?uid,o,mail?sub?(!(employeeType=left)) {authority} \
@@ -69,6 +89,8 @@ def config(directory):
         site("ldaps-stranger", ldaps, f"ca={cert('stranger')}"),
         site("starttls-stranger", ldap, f"ca={cert('stranger')}"),
         site("wrong-searcher", ldaps, secret="wrong"),
+        site("outdated", outdated),
+        site("silent", silent, f"{trusted_tls()} timeout=1s"),
         site("down", f"ldaps://127.0.0.1:{free_port()}"),
     ], files={"secret": "searching\n", "wrong": "wrong\n"})
 
@@ -104,6 +126,7 @@ def test_all_refusals_look_alike(site):
 @pytest.mark.parametrize("name, reason", [
     ("ldaps-stranger", "certificate"), ("starttls-stranger", "StartTLS"),
     ("wrong-searcher", "refused the password"), ("down", "contact"),
+    ("outdated", "contact"), ("silent", "binding"),
 ])
 def test_an_unusable_directory_gives_no_token(server, name, reason):
     response = ask(server.sites[name].url("/sts"), token_request())
