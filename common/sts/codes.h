@@ -26,6 +26,6 @@ PEP_CODE(unknown_delegate, 400, "The request names a token service that is not k
 PEP_CODE(remote_refusal, 502, "Another token service refused the request.",
          "that service's log has the reason")
 PEP_CODE(registry_unavailable, 503, "Users cannot be checked just now. Try again shortly.",
-         "check the directory server, and the URL and options of PepStsUsers")
+         "check the file or directory server in PepStsUsers, and its options")
 
 }  // namespace pep::code

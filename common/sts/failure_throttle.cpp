@@ -1,5 +1,7 @@
 #include "sts/failure_throttle.h"
 
+#include <arpa/inet.h>
+
 #include <algorithm>
 
 #include "base/encoding.h"
@@ -25,7 +27,16 @@ struct Failures {
   Time wait_until;
   /// The record as it was read; empty if there was none.
   std::string stored;
+  Time forgotten;
 };
+
+/// One IPv6 host can choose among all addresses of its /64.
+std::string network_of(std::string_view address) {
+  in6_addr parsed{};
+  std::string text(address);
+  if (inet_pton(AF_INET6, text.c_str(), &parsed) != 1 || IN6_IS_ADDR_V4MAPPED(&parsed)) return text;
+  return hex_encode({reinterpret_cast<const char*>(parsed.s6_addr), 8});
+}
 
 /// Five hex digits bound what strangers can make us store. Names that share a key share a count.
 std::string failures_key(std::string_view secret, std::string_view subject) {
@@ -37,7 +48,10 @@ Result<Failures> read_failures(store::Store& store, const std::string& key) {
   PEP_ASSIGN(const std::optional<store::Record> record, store.find(key));
   if (!record) return Failures();
   PEP_ASSIGN(auto reader, RecordReader::open(record->value, "failure count", kFailuresFormat));
-  Failures failures{.count = reader.number(), .wait_until = reader.time(), .stored = record->value};
+  Failures failures{.count = reader.number(),
+                    .wait_until = reader.time(),
+                    .stored = record->value,
+                    .forgotten = record->expires};
   PEP_CHECK(reader.finish());
   return failures;
 }
@@ -52,11 +66,13 @@ Duration wait_after(uint64_t count, const Allowance& allowance) {
 Result<bool> write_failures(store::Store& store, const std::string& key, const Failures& before,
                             uint64_t count, Time wait_until) {
   using Kind = store::Change::Kind;
+  // Only a failure keeps the count alive, or a busy user's own logins would do so for ever.
+  const Time forgotten = count > before.count ? wait_until + kForgetAfter : before.forgotten;
   return store.commit_one(
       {.kind = before.stored.empty() ? Kind::insert : Kind::replace,
        .key = key,
        .value = RecordWriter(kFailuresFormat).number(count).time(wait_until).finish(),
-       .expires = wait_until + kForgetAfter,
+       .expires = forgotten,
        .expected = before.stored});
 }
 
@@ -78,17 +94,16 @@ Result<void> count_failure(store::Store& store, const std::string& key, const Al
 FailureThrottle::FailureThrottle(store::Store& store, std::string_view secret,
                                  std::string_view user, std::string_view address)
     : store_(store),
-      keys_{failures_key(secret, fmt::format("from {} {}", address, to_lower(user))),
+      keys_{failures_key(secret, fmt::format("from {} {}", network_of(address), to_lower(user))),
             failures_key(secret, "name " + to_lower(user))} {}
 
-Result<Duration> FailureThrottle::take_turn(Time now) const {
+Result<Duration> FailureThrottle::take_turn(Time now) {
   std::array<Failures, 2> failures;
   Duration longest{};
   for (size_t i = 0; i < keys_.size(); ++i) {
     PEP_ASSIGN(failures[i], read_failures(store_, keys_[i]));
-    if (failures[i].count >= kAllowances[i].failures) {
-      longest = std::max(longest, failures[i].wait_until - now);
-    }
+    was_slowed_[i] = failures[i].count >= kAllowances[i].failures;
+    if (was_slowed_[i]) longest = std::max(longest, failures[i].wait_until - now);
   }
   if (longest > Duration()) return longest;
   for (size_t i = 0; i < keys_.size(); ++i) {
@@ -97,6 +112,16 @@ Result<Duration> FailureThrottle::take_turn(Time now) const {
     PEP_ASSIGN(const bool is_first,
                write_failures(store_, keys_[i], failures[i], failures[i].count, now + wait));
     if (!is_first) return wait;
+  }
+  return Duration();
+}
+
+Result<Duration> FailureThrottle::wait_begun_meanwhile() const {
+  for (size_t i = 0; i < keys_.size(); ++i) {
+    if (was_slowed_[i]) continue;
+    PEP_ASSIGN(const Failures failures, read_failures(store_, keys_[i]));
+    const Duration wait = wait_after(failures.count, kAllowances[i]);
+    if (wait > Duration()) return wait;
   }
   return Duration();
 }

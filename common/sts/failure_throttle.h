@@ -19,7 +19,10 @@ class FailureThrottle {
 
   /// How long the caller must still wait. With zero it may make its attempt, and once attempts are
   /// being slowed the next wait then begins at once, so that parallel ones gain nothing.
-  Result<Duration> take_turn(Time now) const;
+  Result<Duration> take_turn(Time now);
+  /// After the attempt: not zero if parallel ones have used up the allowance since take_turn(). Its
+  /// outcome must then be kept from the caller, or a burst would get as many guesses as threads.
+  Result<Duration> wait_begun_meanwhile() const;
   Result<void> record_failure(Time now) const;
   Result<void> record_success() const;
 
@@ -27,6 +30,7 @@ class FailureThrottle {
   store::Store& store_;
   /// For the name and address, then for the name.
   std::array<std::string, 2> keys_;
+  std::array<bool, 2> was_slowed_{};
 };
 
 }  // namespace pep::sts

@@ -132,21 +132,25 @@ class Exchange {
 
   Result<Claims> check_password_slowly(std::string_view password) {
     const std::string& name = request_.user.name;
-    const FailureThrottle throttle(
+    FailureThrottle throttle(
         around_.store, settings_.issuer.key_pair.key.derive_secret("password failures"),
         delegate_ != nullptr ? delegate_->id + "\n" + name : name, call_.client_address);
-    PEP_ASSIGN(outcome_.retry_after, throttle.take_turn(now()));
-    if (outcome_.retry_after > Duration()) {
-      return fail(code::too_many_failures, "the next attempt for that name may come in {}",
-                  format_duration(outcome_.retry_after));
-    }
+    PEP_CHECK(refuse_during(throttle.take_turn(now())));
     Result<Claims> claims = check_password(password);
+    PEP_CHECK(refuse_during(throttle.wait_begun_meanwhile()));
     if (claims) {
       PEP_CHECK(throttle.record_success());
     } else if (claims.error().code == code::failed_authentication) {
       PEP_CHECK(throttle.record_failure(now()));
     }
     return claims;
+  }
+
+  Result<void> refuse_during(Result<Duration> wait) {
+    PEP_ASSIGN(outcome_.retry_after, std::move(wait));
+    if (outcome_.retry_after == Duration()) return {};
+    return fail(code::too_many_failures, "the next attempt for that name may come in {}",
+                format_duration(outcome_.retry_after));
   }
 
   Result<Claims> check_password(std::string_view password) const {
@@ -227,7 +231,20 @@ class Exchange {
     request.headers.push_back({std::string(kRelayedHeader), "1"});
     PEP_ASSIGN(const IssuedToken answer,
                fetch_token(around_.http, delegate_->service, std::move(request)));
-    return read_delegated_claims(answer.xml, *delegate_, now(), skew());
+    PEP_ASSIGN(Claims claims, read_delegated_claims(answer.xml, *delegate_, now(), skew()));
+    if (delegate_->suffix.empty()) PEP_CHECK(check_is_not_our_user(claims.user));
+    return claims;
+  }
+
+  /// A relying party knows a user by name, and would take the delegate's namesake for ours.
+  Result<void> check_is_not_our_user(const std::string& name) const {
+    if (!settings_.users) return {};
+    const Result<Account> ours = settings_.users->look_up(name, around_.log);
+    if (!ours && ours.error().code == code::unknown_user) return {};
+    if (!ours && ours.error().code == code::registry_unavailable) return Failure(ours.error());
+    return fail(code::failed_authentication,
+                "{} vouches for {}, who is in PepStsUsers; give its PepStsDelegate a suffix=",
+                delegate_->id, name);
   }
 
   const Call& call_;

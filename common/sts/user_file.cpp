@@ -1,7 +1,9 @@
 #include "sts/user_file.h"
 
 #include <sys/stat.h>
+#include <unistd.h>
 
+#include <cerrno>
 #include <map>
 #include <mutex>
 
@@ -46,10 +48,10 @@ Result<saml::Attributes> parse_user_attributes(std::string_view text) {
   PEP_ASSIGN(const Form form, Form::parse(text));
   saml::Attributes attributes;
   for (const auto& [name, value] : form.fields()) {
-    if (name.empty() || !is_utf8(name) || !is_utf8(value)) {
+    if (trim(name).empty() || !is_utf8(name) || !is_utf8(value)) {
       return fail(code::bad_configuration, "expected attributes in UTF-8, like role=staff&o=ESA");
     }
-    attributes.push_back({name, {value}});
+    attributes.push_back({std::string(trim(name)), {std::string(trim(value))}});
   }
   return saml::merge_attributes(std::move(attributes));
 }
@@ -100,17 +102,18 @@ class UserFile final : public UserRegistry {
   explicit UserFile(std::string path) : path_(std::move(path)) {}
 
   Result<void> read() {
-    stamp_ = file_stamp(path_);
+    std::string stamp = file_stamp(path_);
     PEP_ASSIGN(const std::string text, read_text_file(path_));
     Result<UserTable> table = parse_users(text);
     if (!table) return within(path_, table.error());
     table_ = std::make_shared<const UserTable>(std::move(*table));
+    stamp_ = std::move(stamp);
     return {};
   }
 
   Result<Account> authenticate(std::string_view name, std::string_view password,
                                Log& log) override {
-    const std::shared_ptr<const UserTable> table = current(log);
+    PEP_ASSIGN(const std::shared_ptr<const UserTable> table, current(log));
     const Result<const UserLine*> user = find(*table, name);
     const bool has_password = user && (*user)->has_password();
     const bool matches =
@@ -122,19 +125,26 @@ class UserFile final : public UserRegistry {
   }
 
   Result<Account> look_up(std::string_view name, Log& log) override {
-    const std::shared_ptr<const UserTable> table = current(log);
+    PEP_ASSIGN(const std::shared_ptr<const UserTable> table, current(log));
     PEP_ASSIGN(const UserLine* user, find(*table, name));
     return user->account;
   }
 
  private:
-  std::shared_ptr<const UserTable> current(Log& log) {
+  Result<std::shared_ptr<const UserTable>> current(Log& log) {
     const std::lock_guard lock(mutex_);
-    if (file_stamp(path_) == stamp_) return table_;
+    const std::string stamp = file_stamp(path_);
+    if (stamp == stamp_) return table_;
+    if (access(path_.c_str(), R_OK) != 0 && errno == EACCES) {
+      stamp_ = stamp;
+      log.write(
+          Level::warning,
+          fmt::format("PepStsUsers: workers may not read {}, so changes wait for a reload", path_));
+      return table_;
+    }
+    // No falling back: a new worker has the users of the last reload, also those since removed.
     if (const Result<void> outcome = read(); !outcome) {
-      log.write(Level::warning, fmt::format("PepStsUsers: {}; the users that were read last stay "
-                                            "until this is mended or the server is reloaded",
-                                            outcome.error().explain()));
+      return fail(code::registry_unavailable, "{}", outcome.error().reason);
     }
     return table_;
   }

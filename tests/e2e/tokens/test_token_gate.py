@@ -236,7 +236,8 @@ def test_a_remembered_token_still_meets_the_rules_of_each_place(server, site, ap
 
 
 @pytest.mark.servers("httpd")
-def test_a_denial_by_require_is_a_report_too(site, token):
+def test_a_denial_by_require_is_a_report_too(server, site, token):
+    server.log.expect("AH01630")
     response = call_service(site.url("/required/"), token, "soap12")
     assert exception_of(response) == (403, "AuthorisationFailed", None)
     assert call_service(site.url("/required/"), make_token(user="bob")).status == 200

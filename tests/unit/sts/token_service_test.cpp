@@ -186,7 +186,7 @@ TEST_F(TokenServiceTest, WaitsDoubleAndEndWithASuccess) {
 }
 
 TEST_F(TokenServiceTest, AfterAWaitOnlyOneOfSeveralParallelAttemptsIsMade) {
-  const FailureThrottle throttle(*store, "secret", "ann", "192.0.2.1");
+  FailureThrottle throttle(*store, "secret", "ann", "192.0.2.1");
   for (int attempt = 0; attempt < 5; ++attempt) must(throttle.record_failure(clock.now()));
   clock.advance(seconds(2));
   EXPECT_EQ(must(throttle.take_turn(clock.now())), seconds(0));
@@ -196,6 +196,43 @@ TEST_F(TokenServiceTest, AfterAWaitOnlyOneOfSeveralParallelAttemptsIsMade) {
 TEST_F(TokenServiceTest, SlowsGuessesFromManyAddresses) {
   for (int host = 0; host < 50; ++host) post(write_token_request(guess), std::to_string(host));
   EXPECT_TRUE(refused(token_of(ask(ann)), code::too_many_failures));
+}
+
+TEST_F(TokenServiceTest, CountsAnIpv6NetworkAsOneAddress) {
+  for (int host = 1; host <= 5; ++host) {
+    post(write_token_request(guess), fmt::format("2001:db8::{}", host));
+    post(write_token_request(guess), fmt::format("::ffff:192.0.2.{}", host));
+  }
+  const std::string right = write_token_request(ann);
+  EXPECT_TRUE(refused(token_of(post(right, "2001:db8::9")), code::too_many_failures));
+  EXPECT_TRUE(token_of(post(right, "2001:db8:0:1::9")));
+  EXPECT_TRUE(token_of(post(right, "::ffff:192.0.2.9")));
+}
+
+TEST_F(TokenServiceTest, AUsersOwnLoginsDoNotKeepFailuresInMind) {
+  for (int host = 0; host < 50; ++host) post(write_token_request(guess), std::to_string(host));
+  for (int login = 0; login < 2; ++login) {
+    clock.advance(minutes(10));
+    EXPECT_TRUE(token_of(ask(ann)));
+  }
+  EXPECT_TRUE(token_of(ask(ann)));
+}
+
+TEST_F(TokenServiceTest, WithholdsTheOutcomeOfAnAttemptThatABurstOvertook) {
+  const auto real = http.answer;
+  for (const std::string password : {"secret", "wrong"}) {
+    http.answer = [&](const net::HttpRequest& slow) {
+      const net::HttpResponse answer = real(slow);
+      const FailureThrottle others(*store,
+                                   near.issuer.key_pair.key.derive_secret("password failures"),
+                                   "urn:far\nfay", "192.0.2.1");
+      for (int attempt = 0; attempt < 5; ++attempt) must(others.record_failure(clock.now()));
+      return answer;
+    };
+    EXPECT_TRUE(refused(token_of(ask({.delegate_to = "urn:far", .user = {"fay", password}})),
+                        code::too_many_failures));
+    clock.advance(minutes(20));
+  }
 }
 
 TEST_F(TokenServiceTest, TakesAClientsWordWithinItsOptions) {
@@ -236,6 +273,14 @@ TEST_F(TokenServiceTest, SignsWhatADelegateSaysUnderItsOwnName) {
   EXPECT_LE(assertion.conditions.lifetime.not_on_or_after.value(), clock.now() + minutes(2));
   EXPECT_TRUE(refused(token_of(ask({.delegate_to = "urn:far", .user = ann.user})),
                       code::failed_authentication));
+}
+
+TEST_F(TokenServiceTest, ADelegateCannotSpeakForOneOfOurUsers) {
+  far = service("far", "ann");
+  const TokenRequest namesake{.delegate_to = "urn:far", .user = ann.user};
+  EXPECT_TRUE(refused(token_of(ask(namesake)), code::failed_authentication, "suffix="));
+  near.delegates[0].suffix = "@far";
+  EXPECT_EQ(opened(ask(namesake)).name_id.value().value, "ann@far");
 }
 
 TEST_F(TokenServiceTest, PassesASignatureOnOrSignsAnew) {

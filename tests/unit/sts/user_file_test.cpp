@@ -1,5 +1,7 @@
 #include "sts/user_file.h"
 
+#include <filesystem>
+
 #include "sts/ldap_connection.h"
 #include "sts/ldap_registry.h"
 #include "sts/password_hash.h"
@@ -33,7 +35,7 @@ class UserFileTest : public ::testing::Test {
 
 TEST_F(UserFileTest, GivesTheAttributesForTheRightPassword) {
   const auto file =
-      users("\xef\xbb\xbf# ours\r\n\r\n" + ann + ":role=a&urn:o=Z%C3%B6+x&role=b\r\n");
+      users("\xef\xbb\xbf# ours\r\n\r\n" + ann + ":role=a&urn:o=Z%C3%B6+x & role = b\r\n");
   EXPECT_EQ(must(file->authenticate("ann", "pä ss", log)).attributes,
             (saml::Attributes{{"role", {"a", "b"}}, {"urn:o", {"Zö x"}}}));
 }
@@ -62,13 +64,16 @@ TEST_F(UserFileTest, NamesTheLineThatItCannotUse) {
   }
 }
 
-TEST_F(UserFileTest, FollowsChangesAndOutlivesABrokenFile) {
+TEST_F(UserFileTest, FollowsChangesAndKnowsNobodyWhileTheFileIsBroken) {
   const auto file = users(ann);
   folder.write("users", "bob:*\n");
   EXPECT_TRUE(refused(file->look_up("ann", log), code::unknown_user));
   folder.write("users", "half a line");
+  EXPECT_TRUE(refused(file->look_up("bob", log), code::registry_unavailable, "line 1"));
+  std::filesystem::remove(folder.write("users", "bob:*\n"));
+  EXPECT_TRUE(refused(file->authenticate("bob", "x", log), code::registry_unavailable));
+  folder.write("users", "bob:*\n");
   EXPECT_TRUE(file->look_up("bob", log));
-  EXPECT_TRUE(log.mentions("line 1"));
 }
 
 TEST_F(UserFileTest, EditsOneLineAndKeepsTheRest) {
