@@ -49,6 +49,10 @@ Result<InspectOptions> complete_options(const InspectArguments& arguments) {
 Result<Inspection> inspect_capture(std::string_view bytes, const InspectOptions& options) {
   const Result<std::string> xml = unwrap_capture(bytes);
   if (!xml) return Inspection{.checks = {{"encoding", false}}, .refusal = xml.error()};
+  // Without this, a token that was cut short would be taken for a login response.
+  if (const auto parsed = xml::Document::parse(*xml); !parsed && options.metadata_files.empty()) {
+    return Inspection{.checks = {{"encoding", false}}, .refusal = parsed.error()};
+  }
   return inspector_for(*xml)(*xml, options);
 }
 

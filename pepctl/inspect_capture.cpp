@@ -20,10 +20,13 @@ std::string_view encoded_message_in(std::string_view text) {
     text.remove_prefix(at + kParameter.size());
     return take_until(text, '&');
   }
-  for (const std::string_view label : {"SAMLResponse:", "Authorization:", "Bearer "}) {
-    if (starts_with_ignoring_case(text, label)) text = trim(text.substr(label.size()));
+  // A header, perhaps within a curl command or its trace.
+  for (const std::string_view label : {"samlresponse:", "authorization:", "bearer "}) {
+    const size_t at = to_lower(text).find(label);
+    if (at != std::string_view::npos) text = trim(text.substr(at + label.size()));
   }
-  return text;
+  if (text.starts_with('"') || text.starts_with('\'')) text.remove_prefix(1);
+  return text.substr(0, text.find_first_of("\"'>"));
 }
 
 }  // namespace
