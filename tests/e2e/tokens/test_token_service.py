@@ -191,15 +191,15 @@ def test_an_unknown_user_and_a_wrong_password_look_alike(sts):
         ((400, "failed_authentication"), answers[0].body)}
 
 
-@pytest.mark.parametrize("user", ["bob", "ghost"])
-def test_repeated_failures_are_slowed(start_server, config, user):
+def test_repeated_failures_are_slowed(start_server, config):
     sts = start_server(config).site.url("/sts")
-    codes = [ask(sts, token_request(user, "guess")).code for _ in range(5)]
-    assert codes == ["failed_authentication"] * 5
-    response = ask(sts, token_request(user, "builder"))
-    assert (response.code, fault_code(response)) == (
-        "too_many_failures", "wst:FailedAuthentication")
-    assert int(response.headers["Retry-After"]) > 0
+    for user in ["bob", "ghost"]:
+        codes = [ask(sts, token_request(user, "guess")).code for _ in range(5)]
+        assert codes == ["failed_authentication"] * 5
+        response = ask(sts, token_request(user, "builder"))
+        assert (response.code, fault_code(response)) == (
+            "too_many_failures", "wst:FailedAuthentication")
+        assert int(response.headers["Retry-After"]) > 0
     assert ask(sts, token_request()).status == 200
 
 
@@ -235,6 +235,13 @@ def test_pepctl_adds_a_user_gets_a_token_and_explains_it(server, pepctl):
     assert (report["accepted"], report["name_id"]) == (True, "zoë")
     assert pepctl(*inspect, cert("stranger")).returncode == 1
     assert "--key" in pepctl("inspect", file).stdout
+
+    for pasted in (f'"{token}"', f"curl -H 'Authorization: Bearer {token}' https://a.test/",
+                   f"> GET / HTTP/2\n> authorization: Bearer {token}\n> accept: */*\n"):
+        file.write_text(pasted)
+        assert pepctl(*inspect, cert("alone")).returncode == 0
+    file.write_text(token[:2000])
+    assert "refused (malformed_xml)" in pepctl(*inspect, cert("alone")).stderr
 
 
 def test_pepctl_signs_a_request(sts, pepctl):
