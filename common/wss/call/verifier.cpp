@@ -113,6 +113,11 @@ Result<void> check_headers_are_signed(const Proof& proof) {
   return {};
 }
 
+bool is_marked_as_header(const soap::Envelope& envelope, xml::Element part) {
+  return part.attribute({envelope.root().ns(), "mustUnderstand"}).has_value() ||
+         part.attribute(addressing_name("IsReferenceParameter")).has_value();
+}
+
 bool is_in_its_place(const Proof& proof, xml::Element part) {
   const Incoming& message = proof.message;
   const xml::Element parent = part.parent();
@@ -126,9 +131,11 @@ bool is_in_its_place(const Proof& proof, xml::Element part) {
   const std::string_view ns = part.ns();
   if (ns == kSecurityNs || ns == kUtilityNs || ns == kSecurity11Ns || ns == xml::kDsigNs)
     return true;
-  // NextGRID R0504 admits tokens that we do not know, so only our own headers can be told from one.
+  // NextGRID R0504 admits tokens that we do not know, so a header is told from one only by its name
+  // or its marks.
   return message.profile.has_membership_tokens() && parent == message.security &&
-         message.profile.presence_of(part, false) == Presence::foreign;
+         message.profile.presence_of(part, false) == Presence::foreign &&
+         !is_marked_as_header(message.envelope, part);
 }
 
 // A reference holds wherever its target is. Moving a signed header out of sight would otherwise

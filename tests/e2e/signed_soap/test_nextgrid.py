@@ -93,7 +93,15 @@ def test_xmlsec_signs_a_request_with_a_context(message, service):
     assert b"FederationContext" not in service.requests[0].body
 
 
+def posing_as_token(sent, mark):
+    return sent.add(f"<app:Resource {mark}/>").sign().add(sent["app:Resource"], to="wsse:Security")
+
+
 BROKEN = {
+    **{f"3.4 a signed header with {mark} as a token": (
+        lambda new, mark=mark: posing_as_token(new(), f'{mark}="1"'),
+        ("InvalidSecurity", "part_not_signed"))
+       for mark in ("soap11:mustUnderstand", "wsa:IsReferenceParameter")},
     "R0312 an unsigned context": (lambda new: new().context(SLA).sign().context(ACCOUNT),
                                   ("InvalidSecurity", "part_not_signed")),
     "R0311 a context without an address": (lambda new: new().context(""),
