@@ -6,6 +6,7 @@
 #include "config/access.h"
 #include "config/headers.h"
 #include "config/policy.h"
+#include "config/signed_soap.h"
 #include "gate/policy/obligations.h"
 
 namespace pep::gate::policy {
@@ -23,8 +24,9 @@ std::vector<std::string> attributes_on_offer(const config::Configuration& config
     for (const config::ExtraAttribute& extra : *extras) names.push_back(to_text(extra.term));
   }
   // Signed SOAP adds facts of its own.
-  if (std::ranges::any_of(configuration.all(config::kAuth), &config::Auth::signed_soap)) {
-    names.insert(names.end(), {"env.control_point", "env.message_id"});
+  if (std::ranges::any_of(configuration.all(config::kAuth), &config::Auth::signed_soap) ||
+      !configuration.all(config::kSoapCall).empty()) {
+    names.insert(names.end(), {"env.control_point", "env.message_id", "env.answer"});
   }
   return names;
 }

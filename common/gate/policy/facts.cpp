@@ -36,7 +36,7 @@ Result<void> check_one_method(const Request& request) {
 
 bool is_about_an_answer(const Exchange& exchange) {
   return std::ranges::any_of(exchange.facts, [](const Field& fact) {
-    return fact.name == "env.control_point" && fact.value.ends_with(":out");
+    return fact.name == "env.control_point" && contains(fact.value, ":rs:");
   });
 }
 

@@ -61,7 +61,9 @@ Result<xml::Element> soap_operation(const Exchange& exchange, RequestBody& body)
 Result<std::vector<std::string>> rival_operations(const Exchange& exchange, const RequestBody& body,
                                                   xml::Element operation) {
   std::vector<std::string> rivals;
-  PEP_ASSIGN(const std::vector<std::string> actions, stated_actions(exchange.request, body));
+  PEP_ASSIGN(std::vector<std::string> actions, stated_actions(exchange.request, body));
+  // Signed SOAP hands a message's Action to the application in this header.
+  actions.emplace_back(exchange.header("SOAPAction"));
   for (const std::string& action : actions) {
     PEP_ASSIGN(const std::string_view word, last_word_of(action));
     if (word.empty() || std::ranges::count(rivals, word) > 0 ||

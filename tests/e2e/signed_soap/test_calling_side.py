@@ -1,6 +1,7 @@
 """PepSoapCall: a legacy client's request is signed, and the answer checked."""
 
 import gzip
+import re
 
 import pytest
 from harness import Browser, Config, Location, Reply, Site, key_pair
@@ -17,6 +18,7 @@ URL = "https://wsp.example.test/shop"
 SLA = "https://billing.example.test/sla"
 PLEDGE = "urn:tas3:sol1:use=urn:tas3:sol1:use:session"
 STOCK = "<app:Stock>7</app:Stock>"
+QUERIES = 'deny if env.answer == "Secret"\npermit if action == "Query"\n'
 
 
 def rules(points):
@@ -54,6 +56,7 @@ def config(legacy_service):
             *(to_python(f"/{profile}/", profile) for profile in PROFILES),
             to_python("/pledged/", "id-wsf", f"pledge={PLEDGE}"),
             to_python("/carried/", "liberty-basic", "token=@dir@/held.xml"),
+            to_python("/queries/", "id-wsf", "\nPepProtocol soap\nPepPolicy @dir@/queries.rules"),
             Location("/certified/", f"PepSoapCall nextgrid {URL} CN=wsp", legacy_service.url),
             Location("/rewritten/", f"PepSoapCall nextgrid {URL} {PEER} context={SLA}",
                      legacy_service.url, nginx="rewrite ^ /shop break;"),
@@ -76,6 +79,7 @@ def config(legacy_service):
         ], name="service"),
     ], files={"held.xml": as_bytes(assertion(PEER, holder=caller, lifetime=(-1, 60))),
               "member.xml": as_bytes(membership(caller, "group", "physics", minutes=60)),
+              "queries.rules": QUERIES,
               "caller.rules": rules(["rq:out", "rs:in"]),
               "service.rules": rules(["rq:in", "rs:out"])})
 
@@ -219,3 +223,18 @@ def test_policy_decides_at_each_control_point(call, service, point, reached):
     assert (response.status, status_of(response)) == (500, (f"pep:{point}", "urn:tas3:status:deny"))
     assert len(service.requests) == reached
     assert status_of(call("/points/")) == ("app", "OK")
+
+
+def test_policy_judges_the_action_that_would_be_signed(call, service):
+    service.answer = answering("id-wsf")
+    assert call("/queries/").status == 200
+    response = call("/queries/", action="urn:example:shop:Delete")
+    assert (response.code, status_of(response)[0]) == ("access_denied", "pep:rq:out")
+    assert len(service.requests) == 1
+
+
+def test_a_policy_on_answers_loads_without_a_warning(config_test):
+    location = Location("/a/", f"PepSoapCall id-wsf {URL} {PEER}\nPepPolicy @dir@/a.rules")
+    text = 'deny if env.answer == "Secret" or env.unknown == "1"\n' + rules(["rs:in"])
+    said = config_test(Config.of(location, files={"a.rules": text})).stdout
+    assert re.findall(r"(\S+) is always missing", said) == ["env.unknown"]

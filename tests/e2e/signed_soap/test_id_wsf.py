@@ -167,6 +167,9 @@ BROKEN = {
                               ("urn:tas3:status:badcond", "token_for_another_service")),
     "2.14 Deny": (lambda new: new("/rules/", "<app:Delete/>"),
                   ("urn:tas3:status:deny", "access_denied")),
+    "2.14 Deny of the signed Action alone": (
+        lambda new: new("/rules/", action="urn:Delete").http(SOAPAction=None),
+        ("urn:tas3:status:deny", "access_denied")),
     "2.14 Deny in a dry run": (lambda new: new("/rules/", "<app:Delete/>").add(SIMULATE),
                                ("urn:tas3:status:deny", "access_denied")),
     "2.14 NotApplicable": (
@@ -188,6 +191,10 @@ def test_refuses(message, service, rule):
     assert status_of(response) == ("pep:rq:in", status)
     check_signed(response.body, key_pair("sp"))
     assert service.requests == []
+
+
+def test_policy_judges_the_action_in_soap_12(message):
+    assert message("/rules/", soap="soap12", action="urn:Delete").send().code == "access_denied"
 
 
 def test_a_fault_in_soap_12(message):
