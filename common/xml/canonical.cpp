@@ -7,6 +7,7 @@
 #include <xmlsec/transforms.h>
 
 #include <algorithm>
+#include <cstdint>
 #include <utility>
 #include <vector>
 
@@ -71,6 +72,54 @@ class Isolation {
   std::vector<Link> links_;
 };
 
+/// At each element, inclusive canonical XML compares each prefix in scope with all the others.
+class InclusiveCost {
+ public:
+  static Result<void> check(Element target) {
+    InclusiveCost cost;
+    InScope inherited;
+    for (Element at = target.parent(); at; at = at.parent()) inherited.add(at.node());
+    cost.visit(target.node(), inherited);
+    if (cost.steps_ <= kAllowance + kStepsPerByte * cost.text_bytes_) return {};
+    return fail(code::forbidden_xml,
+                "{} has too many elements and namespaces for inclusive canonicalisation",
+                target.local_name());
+  }
+
+ private:
+  static constexpr uint64_t kAllowance = uint64_t{1} << 26;
+  // So that a real document, such as an aggregate of metadata, may be of any size.
+  static constexpr uint64_t kStepsPerByte = 64;
+
+  struct InScope {
+    void add(const xmlNode* element) {
+      for (const xmlNs* it = element->nsDef; it != nullptr; it = it->next) {
+        ++prefixes;
+        bytes += view(it->prefix).size() + 1;
+      }
+    }
+
+    uint64_t prefixes = 0;
+    uint64_t bytes = 0;
+  };
+
+  void visit(const xmlNode* element, InScope scope) {
+    scope.add(element);
+    steps_ += scope.prefixes * scope.bytes;
+    for (const xmlNode* child = element->children; child != nullptr; child = child->next) {
+      if (child->type == XML_ELEMENT_NODE) visit(child, scope);
+      if (child->type == XML_TEXT_NODE) text_bytes_ += view(child->content).size();
+    }
+  }
+
+  uint64_t steps_ = 0;
+  uint64_t text_bytes_ = 0;
+};
+
+Result<void> check_cost(Element target, std::string_view algorithm) {
+  return algorithm.starts_with(kExclusiveC14n) ? Result<void>() : InclusiveCost::check(target);
+}
+
 /// A chain of xmlsec transforms. It is given nodes, never a URI or a key, so it can neither fetch
 /// anything nor trust anything.
 class TransformChain {
@@ -130,6 +179,7 @@ Result<std::string> canonicalize(Element element, std::string_view algorithm) {
   if (algorithm != kExclusiveC14n && algorithm != kInclusiveC14n) {
     return fail(code::unsupported_algorithm, "cannot canonicalise by \"{}\"", algorithm);
   }
+  PEP_CHECK(check_cost(element, algorithm));
   TransformChain chain;
   chain.add(algorithm == kExclusiveC14n ? xmlSecTransformExclC14NId : xmlSecTransformInclC14NId);
   return chain.run(element, Selection::element, false);
@@ -137,6 +187,7 @@ Result<std::string> canonicalize(Element element, std::string_view algorithm) {
 
 Result<std::string> canonicalize(Element element, Element method) {
   PEP_CHECK(check_canonicalization(method));
+  PEP_CHECK(check_cost(element, method.trimmed_attribute("Algorithm")));
   TransformChain chain;
   chain.add(method);
   return chain.run(element, Selection::element, true);
@@ -160,6 +211,7 @@ Result<std::string> apply_transforms(Element target, Selection selection, Elemen
   } else {
     chain.add(xmlSecTransformInclC14NId);
   }
+  PEP_CHECK(check_cost(target, step.trimmed_attribute("Algorithm")));
   // XML Signature 4.4.3.3: a same-document reference drops comments, whatever the transforms say.
   return chain.run(target, selection, false);
 }

@@ -15,9 +15,30 @@
 namespace pep::xml {
 namespace {
 
+// libxml2 compares prefixes and namespace names with each other, many times for each element.
+constexpr int kMaxPrefixSize = 64;
+constexpr int kMaxNamespaceSize = 1024;
+// Its table of names stops growing, and then takes quadratic time.
+constexpr int kMaxDistinctNames = 65536;
+// So does the set of nodes that a signature over the whole document selects.
+constexpr int kMaxInstructions = 64;
+// Exclusive canonical XML may spell out the namespace anew for each element and attribute. Their
+// sum may be this many times the size of the document, beyond an allowance.
+constexpr size_t kMaxNamespaceGrowth = 16;
+constexpr size_t kNamespaceAllowance = size_t{1} << 20;
+
 struct ParserGuard {
+  bool exceeds(int count, int most, const char* what) {
+    if (count <= most) return false;
+    violated = what;
+    limit = most;
+    return true;
+  }
+
   const Limits& limits;
   const Document::ChildHandler& on_child;
+  size_t namespace_bytes_left;
+  int instructions = 0;
   Result<void> handled = {};
   const char* violated = nullptr;
   int limit = 0;
@@ -34,20 +55,52 @@ void stop_at_dtd(void* parser, const xmlChar*, const xmlChar*, const xmlChar*) {
   xmlStopParser(static_cast<xmlParserCtxt*>(parser));
 }
 
+bool declares_long_name(ParserGuard& guard, int count, const xmlChar** namespaces) {
+  for (const xmlChar** pair = namespaces; count-- > 0; pair += 2) {
+    if (guard.exceeds(xmlStrlen(pair[0]), kMaxPrefixSize, "bytes in a prefix") ||
+        guard.exceeds(xmlStrlen(pair[1]), kMaxNamespaceSize, "bytes in the name of a namespace")) {
+      return true;
+    }
+  }
+  return false;
+}
+
+bool grows_too_much(ParserGuard& guard, const xmlChar* uri, int count, const xmlChar** attributes) {
+  size_t bytes = view(uri).size();
+  // Each has five fields: name, prefix, namespace, and the two ends of the value.
+  for (const xmlChar** fields = attributes; count-- > 0; fields += 5) {
+    bytes += view(fields[2]).size();
+  }
+  if (bytes <= guard.namespace_bytes_left) {
+    guard.namespace_bytes_left -= bytes;
+    return false;
+  }
+  guard.violated = "times its own size in uses of namespaces";
+  guard.limit = kMaxNamespaceGrowth;
+  return true;
+}
+
+void add_limited_instruction(void* parser, const xmlChar* target, const xmlChar* data) {
+  ParserGuard& guard = guard_of(parser);
+  if (guard.exceeds(++guard.instructions, kMaxInstructions, "processing instructions")) {
+    xmlStopParser(static_cast<xmlParserCtxt*>(parser));
+    return;
+  }
+  xmlSAX2ProcessingInstruction(parser, target, data);
+}
+
 void start_limited_element(void* context, const xmlChar* name, const xmlChar* prefix,
                            const xmlChar* uri, int namespace_count, const xmlChar** namespaces,
                            int attribute_count, int defaulted, const xmlChar** attributes) {
   auto* parser = static_cast<xmlParserCtxt*>(context);
   ParserGuard& guard = guard_of(parser);
-  const auto exceeds = [&](int count, int limit, const char* what) {
-    if (count <= limit) return false;
-    guard.violated = what;
-    guard.limit = limit;
-    return true;
-  };
-  if (exceeds(parser->nodeNr + 1, guard.limits.depth, "levels of elements") ||
-      exceeds(attribute_count, guard.limits.attributes_per_element, "attributes on an element") ||
-      exceeds(parser->nsNr / 2, guard.limits.namespaces_in_scope, "namespaces in scope")) {
+  const Limits& limits = guard.limits;
+  if (guard.exceeds(parser->nodeNr + 1, limits.depth, "levels of elements") ||
+      guard.exceeds(attribute_count, limits.attributes_per_element, "attributes on an element") ||
+      guard.exceeds(parser->nsNr / 2, limits.namespaces_in_scope, "namespaces in scope") ||
+      guard.exceeds(xmlDictSize(parser->dict), kMaxDistinctNames, "different names") ||
+      declares_long_name(guard, namespace_count, namespaces) ||
+      grows_too_much(guard, uri, attribute_count, attributes)) {
     xmlStopParser(parser);
     return;
   }
@@ -142,9 +195,10 @@ Result<DocHandle> parse_utf8(std::string_view whole, const Limits& limits,
   parser->sax->ignorableWhitespace = xmlSAX2Characters;
   parser->sax->internalSubset = stop_at_dtd;
   parser->sax->startElementNs = start_limited_element;
+  parser->sax->processingInstruction = add_limited_instruction;
   parser->sax->serror = stop_at_error;
   if (on_child) parser->sax->endElementNs = end_watched_element;
-  ParserGuard guard{limits, on_child};
+  ParserGuard guard{limits, on_child, kNamespaceAllowance + kMaxNamespaceGrowth * text.size()};
   parser->_private = &guard;
   parser->input->line += static_cast<int>(std::count(whole.data(), text.data(), '\n'));
 

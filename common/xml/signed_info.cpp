@@ -2,13 +2,15 @@
 
 #include "base/encoding.h"
 #include "base/text.h"
+#include "xml/libxml.h"
 #include "xml/signature.h"
 
 namespace pep::xml {
 namespace {
 
 constexpr std::string_view kPssNs = "http://www.w3.org/2007/05/xmldsig-more#";
-constexpr size_t kMaxElementsInSignedInfo = 16 * kMaxReferences;
+// Elements and attributes, for each reference and once more for the rest of SignedInfo.
+constexpr size_t kMaxNodesPerReference = 32;
 constexpr int kMaxSaltSize = 512;
 
 /// Takes the children of an element in the order of the schema.
@@ -101,19 +103,19 @@ Result<Reference> read_reference(Element element) {
 }
 
 // SignedInfo is canonicalised before anybody has vouched for it.
-Result<void> check_modest_size(Element signed_info) {
+Result<void> check_modest_size(Element signed_info, size_t limit) {
   size_t count = 0;
   for (Element at = signed_info; at; at = at.next_within(signed_info)) {
-    if (++count > kMaxElementsInSignedInfo) {
-      return fail(code::forbidden_xml, "SignedInfo has more than {} elements",
-                  kMaxElementsInSignedInfo);
+    for (const xmlAttr* it = at.node()->properties; it != nullptr; it = it->next) ++count;
+    if (++count > limit) {
+      return fail(code::forbidden_xml, "SignedInfo has more than {} elements and attributes",
+                  limit);
     }
   }
   return {};
 }
 
 Result<void> read_signed_info(SignatureParts& parts) {
-  PEP_CHECK(check_modest_size(parts.signed_info));
   DsigChildren children(parts.signed_info);
   PEP_ASSIGN(parts.canonicalization, children.required("CanonicalizationMethod"));
   PEP_ASSIGN(const Element method, children.required("SignatureMethod"));
@@ -125,7 +127,9 @@ Result<void> read_signed_info(SignatureParts& parts) {
     }
     PEP_ASSIGN(parts.references.emplace_back(), read_reference(element));
   }
-  return children.finish();
+  PEP_CHECK(children.finish());
+  return check_modest_size(parts.signed_info,
+                           kMaxNodesPerReference * (parts.references.size() + 1));
 }
 
 }  // namespace

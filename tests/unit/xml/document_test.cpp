@@ -34,6 +34,24 @@ TEST(Document, HoldsItsLimits) {
   EXPECT_TRUE(refused(Document::parse("<abc/>", {.bytes = 5}), code::too_large));
 }
 
+TEST(Document, RefusesWhatWouldCostFarMoreThanItsSize) {
+  const auto declaring = [](size_t size, const std::string& content) {
+    return fmt::format("<a xmlns:x='urn:{}'>{}</a>", std::string(size - 4, 'u'), content);
+  };
+  EXPECT_TRUE(Document::parse(declaring(1024, repeated("<x:b/>", 1000))));
+  EXPECT_TRUE(Document::parse(declaring(90, repeated("<x:b/>", 50000))));
+  const std::pair<std::string, const char*> cases[] = {
+      {declaring(1025, ""), "name of a namespace"},
+      {declaring(1024, repeated("<x:b/>", 2000)), "uses of namespaces"},
+      {declaring(1024, repeated("<b x:c=''/>", 2000)), "uses of namespaces"},
+      {"<a xmlns:" + std::string(65, 'p') + "='urn:a'/>", "in a prefix"},
+      {"<a>" + repeated("<b{}/>", 65537) + "</a>", "different names"},
+      {"<a/>" + repeated("<?b?>", 65), "processing instructions"}};
+  for (const auto& [text, reason] : cases) {
+    EXPECT_TRUE(refused(Document::parse(text), code::forbidden_xml, reason));
+  }
+}
+
 TEST(Document, NamesTheLineOfAnError) {
   EXPECT_TRUE(refused(Document::parse("\n<a>\n<b></a>"), code::malformed_xml, "line 3"));
   EXPECT_TRUE(refused(Document::parse("<x:a/>"), code::malformed_xml, "prefix x"));

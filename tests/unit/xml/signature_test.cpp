@@ -105,6 +105,22 @@ TEST(Signature, AcceptsRsaPssWithAndWithoutParameters) {
   EXPECT_TRUE(refused(verify_part(signed_again(implied)), code::bad_signature));
 }
 
+TEST(Signature, RefusesPaddingThatMakesCanonicalXmlCostly) {
+  std::string prefixes;
+  std::string elements;
+  for (int i = 0; i < 100; ++i) prefixes += fmt::format(" xmlns:prefix{}='urn:p'", i);
+  for (int i = 0; i < 1000; ++i) elements += "<a/>";
+  const std::string inclusive =
+      Recipe{.canonicalization = std::string(kInclusiveC14n)}.signed_by(rsa_key("idp"));
+  EXPECT_TRUE(refused(
+      verify_part(replaced(inclusive, "</part>", "<b" + prefixes + ">" + elements + "</b></part>")),
+      code::forbidden_xml, "inclusive canonicalisation"));
+  EXPECT_TRUE(refused(verify_part(replaced(usual_message(), "rsa-sha256\"/>",
+                                           "rsa-sha256\">" + elements.substr(0, size_t{4} * 64) +
+                                               "</SignatureMethod>")),
+                      code::forbidden_xml, "64 elements and attributes"));
+}
+
 TEST(Signature, AcceptsEachFormOfCanonicalXml) {
   for (const std::string& form :
        {std::string(kInclusiveC14n), std::string(kInclusiveC14n) + "#WithComments",
