@@ -18,6 +18,8 @@ struct MetadataSource {
   std::vector<crypto::Certificate> signers;
   /// PEM that replaces the system's authorities for https.
   std::string authorities;
+  /// If there are any, other entities in the metadata are left out.
+  std::vector<std::string> entity_ids;
   /// If there are any, they replace the scopes that the metadata states.
   std::vector<std::string> scopes;
   Duration refresh{};

@@ -34,6 +34,12 @@ Result<void> take_source_trust(Statement& statement, MetadataSource& source) {
       return fail(code::bad_configuration, "scope= takes domains, as in scope=a.org,b.org");
     }
   }
+  if (const std::optional<std::string> list = statement.take_option("entity")) {
+    for (const std::string_view id : split(*list, ',')) source.entity_ids.emplace_back(id);
+    if (source.entity_ids.empty()) {
+      return fail(code::bad_configuration, "entity= takes entity IDs, with commas between them");
+    }
+  }
   PEP_ASSIGN(source.max_validity, take_source_time(statement, "max-validity"));
   source.legacy = statement.take_flag("legacy");
   return {};
@@ -115,7 +121,7 @@ Result<void> add_scoped_attributes(Statement& statement) {
 constexpr Directive kFederationDirectives[] = {
     {"PepIdpMetadata",
      "FILE|DIR|URL [cert=PEM] [mdq] [ca=PEM] [refresh=TIME] [max-validity=TIME] "
-     "[scope=DOMAIN,...] [legacy]",
+     "[entity=ID,...] [scope=DOMAIN,...] [legacy]",
      Scope::site, 1, Use::repeatable, add_metadata_source},
     {"PepIdp", "ENTITY-ID|any", Scope::location, 1, Use::once, set_idp},
     {"PepDiscovery", "URL|builtin", Scope::site, 1, Use::once, set_discovery},

@@ -104,6 +104,7 @@ void write_edition(RecordWriter& record, Edition edition) {
   record.number(edition.cache_duration ? edition.cache_duration->count() + 1 : 0);
   record.number(edition.remarks.size());
   for (const std::string& remark : edition.remarks) record.text(remark);
+  record.number(edition.is_lone_entity);
 }
 
 Edition read_edition(RecordReader& record) {
@@ -113,6 +114,7 @@ Edition read_edition(RecordReader& record) {
   if (const uint64_t stored = record.number()) edition.cache_duration = Duration(stored - 1);
   edition.remarks.resize(std::min(record.count(), kMaxRemarks + 1));
   for (std::string& remark : edition.remarks) remark = record.text();
+  edition.is_lone_entity = record.number() != 0;
   return edition;
 }
 

@@ -28,6 +28,8 @@ struct Edition {
   std::optional<Duration> cache_duration;
   /// For the log: what was left out, and why.
   std::vector<std::string> remarks;
+  /// The root was an EntityDescriptor.
+  bool is_lone_entity = false;
 };
 
 /// What a chooser needs of a provider. The views point into the index.

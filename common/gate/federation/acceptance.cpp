@@ -31,6 +31,16 @@ Result<void> check_validity_is_short(std::optional<Time> valid_until, Duration l
               valid_until ? format_time(*valid_until) : "missing", format_duration(limit));
 }
 
+void keep_named(const std::vector<std::string>& entity_ids, saml::Metadata& metadata) {
+  if (entity_ids.empty() || metadata.providers.empty()) return;
+  const std::string first = metadata.providers.front().entity_id;
+  std::erase_if(metadata.providers, [&](const saml::IdentityProvider& provider) {
+    return std::ranges::count(entity_ids, provider.entity_id) == 0;
+  });
+  if (!metadata.providers.empty()) return;
+  metadata.skipped = {fmt::format("it describes \"{}\", and no provider in entity=", first)};
+}
+
 }  // namespace
 
 Result<saml::Metadata> read_document(const config::MetadataSource& source, std::string_view bytes,
@@ -40,6 +50,7 @@ Result<saml::Metadata> read_document(const config::MetadataSource& source, std::
   if (source.max_validity) {
     PEP_CHECK(check_validity_is_short(metadata->valid_until, *source.max_validity, now));
   }
+  keep_named(source.entity_ids, *metadata);
   if (source.scopes.empty()) return metadata;
   for (saml::IdentityProvider& provider : metadata->providers) {
     provider.scopes.clear();

@@ -47,7 +47,8 @@ Result<Download> read_answer(const config::MetadataSource& source, const net::Ht
                         .modified = std::string(answer.header("Last-Modified")),
                         .valid_until = end_of_use(metadata),
                         .cache_duration = metadata.cache_duration,
-                        .remarks = metadata.skipped};
+                        .remarks = metadata.skipped,
+                        .is_lone_entity = !metadata.is_aggregate};
   PEP_CHECK(check_not_expired(edition.valid_until, now));
   return Download{Download::Outcome::changed, std::move(metadata), std::move(edition)};
 }

@@ -25,6 +25,7 @@ std::string stem_for(const config::MetadataSource& source) {
   terms.text(join(source.scopes, ",")).number(source.legacy);
   terms.number(source.max_validity.value_or(Duration(0)).count());
   for (const crypto::Certificate& signer : source.signers) terms.text(signer.der());
+  terms.text(join(source.entity_ids, ","));
   const crypto::Sha256 hash = crypto::sha256(terms.finish());
   return fmt::format("metadata-{}-{}", saml::kIndexFormat,
                      hex_encode(crypto::bytes_of(hash).substr(0, 16)));

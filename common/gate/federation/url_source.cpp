@@ -41,6 +41,22 @@ class UrlSource final : public DocumentSource {
     return pause_after(copy->edition(), now);
   }
 
+  // A provider that publishes its own metadata could otherwise take any other's entity ID, and so
+  // its users.
+  Result<void> check_same_entity(const saml::MetadataIndex& held,
+                                 const saml::Metadata& next) const {
+    if (!held.edition().is_lone_entity || !options_.entity_ids.empty()) return {};
+    const std::string_view known = held.entity_id(0);
+    for (const saml::IdentityProvider& provider : next.providers) {
+      if (provider.entity_id == known) continue;
+      return fail(code::bad_metadata,
+                  "{} described only \"{}\", and now describes \"{}\"; if that is meant, name its "
+                  "providers with entity=",
+                  name(), known, provider.entity_id);
+    }
+    return {};
+  }
+
   Result<IndexPtr> fetch(DownloadLimits limits, Time now) {
     // Another server of this machine may have been quicker.
     const IndexPtr held = files_.load();
@@ -57,6 +73,9 @@ class UrlSource final : public DocumentSource {
                                         : check_not_expired(held->edition().valid_until, now);
     if (!usable) return within(name(), usable.error());
     if (!changed) return held;
+    if (held) PEP_CHECK(check_same_entity(*held, got.metadata));
+    // Nor may it free itself by first wrapping its own entity in an aggregate.
+    if (held && held->edition().is_lone_entity) got.edition.is_lone_entity = true;
     return publish(std::move(got.metadata.providers), std::move(got.edition));
   }
 };
