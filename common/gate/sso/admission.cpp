@@ -5,6 +5,7 @@
 #include "gate/authentication.h"
 #include "gate/federation/federation.h"
 #include "gate/operations/operations.h"
+#include "gate/sso/codes.h"
 #include "gate/sso/ended_sessions.h"
 #include "gate/sso/login_state.h"
 #include "gate/sso/session.h"
@@ -56,6 +57,19 @@ Result<void> check_still_usable(const Exchange& exchange, const Arrival& arrival
   return {};
 }
 
+// Only after the commit: a logout at this moment has then either left its mark, or will find the
+// session.
+Result<void> undo_if_logged_out(Exchange& exchange, const Address& address, const Arrival& arrival,
+                                const SessionPlan& plan) {
+  Result<void> alive = check_not_logged_out(exchange, address, *arrival.identity, arrival.issued);
+  if (alive || alive.error().code != code::logged_out) return alive;
+  for (const store::Change& change : plan.changes) {
+    if (change.kind != store::Change::Kind::put) continue;
+    PEP_CHECK(exchange.site.store->commit_one({store::Change::Kind::erase, change.key}));
+  }
+  return alive;
+}
+
 Result<Arrival> to_arrival(Exchange& exchange, const Address& address,
                            const saml::VerifiedAssertion& assertion) {
   Arrival arrival{
@@ -101,7 +115,6 @@ Result<void> admit_arrival(Exchange& exchange, const Address& address, const Arr
   PEP_CHECK(exchange.allow_waiting());
   PEP_CHECK(check_against_request(exchange, address, arrival));
   PEP_CHECK(check_still_usable(exchange, arrival));
-  PEP_CHECK(check_not_logged_out(exchange, address, *arrival.identity, arrival.issued));
   PEP_CHECK(admit(exchange, arrival.identity));
 
   const std::string_view issuer = arrival.identity->issuer();
@@ -115,6 +128,8 @@ Result<void> admit_arrival(Exchange& exchange, const Address& address, const Arr
     return fail(code::replayed, "the assertion {} of {} was used before", arrival.assertion_id,
                 issuer);
   }
+
+  PEP_CHECK(undo_if_logged_out(exchange, address, arrival, plan));
 
   std::vector<Field>& headers = exchange.answer_headers;
   headers.push_back(std::move(plan.cookie));

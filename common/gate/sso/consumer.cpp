@@ -77,6 +77,13 @@ class Consumer {
     return go_to_page();
   }
 
+  /// Under https the login cookie crosses sites, but that of a session to be replaced does not.
+  bool misses_cookies(const Arrival& arrival) const {
+    if (arrival.request_id.empty() || !session_cookie(exchange_, address_).empty()) return false;
+    const Result<LoginState> login = open_request_id(address_, arrival.request_id);
+    return !has_login_cookie(exchange_, address_) || (login && login->had_session);
+  }
+
   Result<Response> take_form() {
     PEP_ASSIGN(const std::string_view body, exchange_.body(kMaxPostedSize));
     PEP_CHECK(exchange_.allow_waiting());
@@ -91,8 +98,7 @@ class Consumer {
       return fail(code::bad_request, "the consumer takes a SAMLResponse, not a SAMLRequest");
     }
     PEP_ASSIGN(const Arrival arrival, verify_arrival(exchange_, address_, message.xml, claims_));
-    if (!arrival.request_id.empty() && !has_login_cookie(exchange_, address_) &&
-        session_cookie(exchange_, address_).empty()) {
+    if (misses_cookies(arrival)) {
       PEP_ASSIGN(const std::string ticket, park_arrival(exchange_, address_, arrival));
       return come_again("ticket", ticket);
     }

@@ -4,6 +4,7 @@
 #include "gate/federation/federation.h"
 #include "gate/sso/login_state.h"
 #include "gate/sso/registration.h"
+#include "gate/sso/session.h"
 #include "gate/sso/transport.h"
 #include "saml/ecp.h"
 
@@ -27,9 +28,11 @@ Result<saml::AuthnRequest> begin_request(Exchange& exchange, const Address& addr
                                          saml::Binding binding) {
   const Site& site = exchange.site;
   if (must_sign(site, provider)) PEP_CHECK(exchange.allow_waiting());
+  PEP_ASSIGN(const std::optional<Session> session, find_session(exchange, address));
   LoginState state = begin_login_state(exchange, address, provider ? provider->entity_id : "",
                                        exchange.answer_headers);
   state.terms = AnswerTerms::of(terms);
+  state.had_session = session.has_value();
   // SAML cannot ask for a login of a certain age, only for a new one.
   const bool wants_new_login = terms.force || terms.max_age != Duration(0);
   saml::AuthnRequest request{.id = to_request_id(address, state),

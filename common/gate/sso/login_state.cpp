@@ -11,8 +11,8 @@
 namespace pep::gate::sso {
 namespace {
 
-// Format 1: the fields of LoginState in order.
-constexpr uint64_t kLoginStateFormat = 1;
+// Format 2: the fields of LoginState in order. Format 1 lacks the last.
+constexpr uint64_t kLoginStateFormat = 2;
 constexpr std::string_view kLoginCookie = "b";
 constexpr size_t kLoginCookieNameSize = 1 + 6;
 constexpr size_t kLoginCookieSize = 22;
@@ -58,7 +58,7 @@ std::string to_request_id(const Address& address, const LoginState& state) {
   record.time(state.began).text(state.browser).text(state.provider).number(state.host_differed);
   const AnswerTerms& terms = state.terms;
   record.text(terms.class_hashes).number(terms.max_age.count());
-  record.number(terms.force).number(terms.passive);
+  record.number(terms.force).number(terms.passive).number(state.had_session);
   return "_" + address.secrets.seal("login", record.finish());
 }
 
@@ -79,6 +79,7 @@ Result<LoginState> open_request_id(const Address& address, std::string_view requ
                              .max_age = Duration(record.number()),
                              .force = record.number() != 0,
                              .passive = record.number() != 0}};
+  state.had_session = record.version() >= 2 && record.number() != 0;
   PEP_CHECK(record.finish());
   return state;
 }

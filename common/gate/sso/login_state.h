@@ -24,6 +24,8 @@ struct LoginState {
   /// The login began under another host name than the base URL's.
   bool host_differed = false;
   AnswerTerms terms;
+  /// The browser had a session, which the new one must replace.
+  bool had_session = false;
 };
 
 /// Adds the cookie to `headers`. One that the browser has already is used again, so that their

@@ -4,9 +4,9 @@
 #include "base/text.h"
 #include "config/login.h"
 #include "gate/gate.h"
-#include "gate/operations/operations.h"
 #include "gate/page.h"
 #include "gate/sso/codes.h"
+#include "gate/sso/ended_sessions.h"
 #include "gate/sso/logout_pages.h"
 #include "gate/sso/passive_login.h"
 #include "gate/sso/registration.h"
@@ -117,30 +117,41 @@ Result<Response> tell_provider(Exchange& exchange, const Address& address, const
   return leave(exchange, address, target, reach);
 }
 
-Result<std::optional<Session>> end_own_session(Exchange& exchange, const Address& address) {
+Result<std::optional<Session>> end_own_session(Exchange& exchange, const Address& address,
+                                               bool at_all_hosts) {
   // Even if the store fails, the next person at this browser must not find it signed in.
   SessionPlan plan = plan_end_of_session(exchange, address);
   exchange.answer_headers.push_back(std::move(plan.cookie));
   stop_passive_login(exchange, address);
-  PEP_ASSIGN(std::optional<Session> session, find_session(exchange, address));
-  if (!session) return session;
+  if (plan.changes.empty()) return std::nullopt;
+
+  // Not find_session(): one that does not count just now, as when its provider is missing from the
+  // metadata, could count again tomorrow.
   PEP_CHECK(exchange.allow_waiting());
-  PEP_CHECK(exchange.site.store->commit(plan.changes));
-  exchange.pass = {.identity = session->identity, .user = session->user};
-  operations::observe(exchange, {.kind = operations::Event::Kind::logout, .detail = "user"});
-  return session;
+  const std::string& key = plan.changes.front().key;
+  PEP_ASSIGN(std::optional<store::Record> record, exchange.site.store->find(key));
+  if (!record) return std::nullopt;
+  Result<Session> session = decode_session(key, std::move(*record));
+  if (!session) {
+    PEP_CHECK(exchange.site.store->commit(plan.changes));
+    return std::nullopt;
+  }
+  PEP_CHECK(end_own_sessions(exchange, address, *session, at_all_hosts));
+  return std::move(*session);
 }
 
 }  // namespace
 
 Result<Response> logout(Exchange& exchange, const Address& address) {
-  PEP_ASSIGN(const std::optional<Session> session, end_own_session(exchange, address));
-  PEP_ASSIGN(const Form query, Form::parse(exchange.request.query));
-  PEP_ASSIGN(const std::optional<std::string_view> given, query.optional("return"));
-  PEP_ASSIGN(const std::optional<std::string_view> local, query.optional("local"));
+  // A bad query is refused only after the session has ended.
+  const Result<Form> query = Form::parse(exchange.request.query);
+  const bool is_local = address.party.logout_url.empty() ||
+                        (query && query->optional("local").value_or(std::nullopt) == "1");
+  PEP_ASSIGN(const std::optional<Session> session, end_own_session(exchange, address, !is_local));
+  if (!query) return Failure(query.error());
+  PEP_ASSIGN(const std::optional<std::string_view> given, query->optional("return"));
   const std::string target = given ? local_target(address, *given) : "";
-  if (!session || session->identity->name_id().empty() || local == "1" ||
-      address.party.logout_url.empty()) {
+  if (!session || session->identity->name_id().empty() || is_local) {
     return leave(exchange, address, target, LogoutReach::this_site);
   }
   report_as_local_logout(exchange, address, target, 200);

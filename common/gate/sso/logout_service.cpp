@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "gate/federation/site_state.h"
 #include "gate/sso/ended_sessions.h"
 #include "gate/sso/logout.h"
 #include "gate/sso/logout_pages.h"
@@ -27,12 +28,28 @@ struct LogoutOutcome {
   std::vector<std::string> ended_keys;
 };
 
+// Sessions outlast their provider's metadata, so its last known keys must still end them.
+Result<saml::VerifiedLogoutRequest> verify_logout_request(const Exchange& exchange,
+                                                          const Address& address,
+                                                          const saml::Delivery& delivery) {
+  PEP_ASSIGN(const std::string issuer, saml::read_issuer(delivery.message));
+  const saml::Providers* providers = exchange.site.providers.get();
+  saml::ProviderList last_known;
+  const saml::ProviderPtr held = exchange.site.federation->held(issuer);
+  if (held && !held->check_current(exchange.now)) {
+    saml::IdentityProvider timeless = *held;
+    timeless.valid_until.reset();
+    PEP_CHECK(last_known.add(std::move(timeless)));
+    providers = &last_known;
+  }
+  return saml::VerifiedLogoutRequest::verify(delivery, address.party, *providers, exchange.now);
+}
+
 // If our store fails, the provider is told so: it has other sites to visit, and a user to warn.
 Result<LogoutOutcome> obey_logout_request(Exchange& exchange, const Address& address,
                                           const saml::Delivery& delivery) {
   PEP_ASSIGN(saml::VerifiedLogoutRequest logout,
-             saml::VerifiedLogoutRequest::verify(delivery, address.party, *exchange.site.providers,
-                                                 exchange.now));
+             verify_logout_request(exchange, address, delivery));
   Result<std::vector<std::string>> ended = end_named_sessions(exchange, address, logout);
   if (ended) {
     return LogoutOutcome{std::move(logout), {std::string(saml::kSuccess)}, std::move(*ended)};

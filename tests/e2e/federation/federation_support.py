@@ -76,7 +76,7 @@ def large_aggregate(count):
     """lxml canonicalises one entity, and the whole repeats it; xmlsec1 would take far longer."""
     provider = member("member-NUMBER", keys=[key_pair("idp"), key_pair("second"), key_pair("sp")])
     names = {language: f"Institute NUMBER of Advanced Studies in Applied and Theoretical "
-             f"Subjects of Every Kind, for readers of {language}" for language in LANGUAGES}
+             f"Subjects of Nearly Every Kind, for readers of {language}" for language in LANGUAGES}
     sample = signed(aggregate(entity(provider, names, ["NUMBER.example"])))
     root = parse_xml(sample)
     signature = one(root, "ds:Signature")

@@ -36,7 +36,8 @@ def running_service():
 def config(running_service, idp):
     local = f"PepIdpMetadata {idp.metadata_file}"
     return Config([Site(querying(running_service) + local, [APP]),
-                   Site(querying(running_service, "refresh=200ms max-validity=900d"), [APP], "quick")])
+                   Site(querying(running_service, "refresh=200ms max-validity=900d"), [APP],
+                        "quick")])
 
 
 def test_a_provider_is_fetched_once_for_all_workers(site, service):

@@ -6,7 +6,9 @@ import pytest
 from federation_support import (APP, QUICKLY, Publisher, aggregate, entity, is_trusted, login_url,
                                 member, sign_in, signed, signer, user_after)
 
-from harness import Config, Reply, Signing, Site, free_port, key_pair, tls_authority, wait_until
+from harness import (NS, Browser, Config, Reply, Signing, Site, free_port, key_pair, tls_authority,
+                     wait_until)
+from harness.bindings import redirect_query
 from harness.provider import instant
 
 pytestmark = pytest.mark.no_prefork
@@ -21,7 +23,8 @@ def good():
 
 @pytest.fixture(scope="module")
 def publisher(good):
-    with Publisher({"/all": good, "/one": entity(NORTH)}) as running:
+    with Publisher({"/all": good, "/one": entity(NORTH),
+                    "/some": aggregate(SOUTH, NORTH)}) as running:
         yield running
 
 
@@ -32,7 +35,9 @@ def trusting(url, options=QUICKLY):
 @pytest.fixture(scope="module")
 def config(publisher):
     return Config([Site(trusting(publisher.url + "/all"), [APP]),
-                   Site(f"PepIdpMetadata {publisher.url}/one {QUICKLY}", [APP], "one")])
+                   Site(f"PepIdpMetadata {publisher.url}/one {QUICKLY}", [APP], "one"),
+                   Site(f"PepIdpMetadata {publisher.url}/some entity={NORTH.entity_id}", [APP],
+                        "some")])
 
 
 def publish(publisher, path, document):
@@ -65,6 +70,32 @@ def test_members_come_and_go_in_all_workers_after_one_download(server, site, bro
     assert all(is_trusted(site, WEST) and not is_trusted(site, SOUTH) for _ in range(10))
     assert browser.fetch(site.url("/")).refusal == (401, "login_required")
     assert publisher.statuses.count(200) == downloads + 1
+
+
+def test_a_session_that_ends_while_its_provider_is_away_does_not_return(site, browser, publisher,
+                                                                        good):
+    assert sign_in(site, SOUTH, browser).echo
+    cookies = {"Cookie": "; ".join(f"{each.name}={each.value}" for each in browser.cookies)}
+    assert Browser().fetch(site.url("/"), cookies).echo
+    publish(publisher, "/all", signed(aggregate(NORTH, WEST)))
+    assert browser.get(site.endpoint("logout")).status == 200
+    publish(publisher, "/all", good)
+    assert Browser().fetch(site.url("/"), cookies).refusal == (401, "login_required")
+
+
+def test_a_provider_that_publishes_itself_cannot_become_another(server, publisher):
+    site = server.sites["one"]
+    publish(publisher, "/one", aggregate(NORTH))
+    for document in (entity(SOUTH), aggregate(NORTH, SOUTH)):
+        publish(publisher, "/one", document)
+        assert is_trusted(site, NORTH) and not is_trusted(site, SOUTH)
+    assert "entity=" in server.log.wait_for(f'now describes "{SOUTH.entity_id}"')
+    publish(publisher, "/one", entity(NORTH))
+
+
+def test_a_source_can_be_held_to_some_providers(server):
+    site = server.sites["some"]
+    assert user_after(site, NORTH) == "alice" and not is_trusted(site, SOUTH)
 
 
 BAD_EDITIONS = {
@@ -106,8 +137,8 @@ def test_no_request_waits_for_a_refresh(site, publisher, restored):
         release.set()
 
 
-def test_metadata_that_runs_out_stops_logins_but_not_sessions(server, site, browser, publisher,
-                                                              restored):
+def test_metadata_that_runs_out_stops_logins_but_not_sessions_nor_logouts(
+        server, site, browser, publisher, restored):
     assert sign_in(site, NORTH, browser).echo
     server.log.expect("has no valid copy")
     for lifetime in (2, 20):
@@ -118,6 +149,12 @@ def test_metadata_that_runs_out_stops_logins_but_not_sessions(server, site, brow
     wait_until(lambda: browser.get(login_url(site, NORTH)).refusal == (503, "metadata_expired"))
     assert browser.get(site.endpoint("login")).refusal == (503, "metadata_expired")
     assert browser.get(site.url("/")).echo
+    logout = (f'<LogoutRequest xmlns="{NS["samlp"]}" xmlns:a="{NS["saml"]}" ID="_1" Version="2.0" '
+              f'IssueInstant="{instant()}" Destination="{site.endpoint("slo")}">'
+              f"<a:Issuer>{NORTH.entity_id}</a:Issuer><a:NameID>alice</a:NameID></LogoutRequest>")
+    query = redirect_query(logout, None, "SAMLRequest", NORTH.key)
+    assert Browser().get(f"{site.endpoint('slo')}?{query}").refusal == (200, None)
+    assert browser.fetch(site.url("/")).refusal == (401, "login_required")
 
 
 def test_a_provider_rolls_its_key_with_no_failed_login(server, publisher, browser):
@@ -192,6 +229,7 @@ def test_the_configuration_test_tries_a_new_url(config_test):
     with Publisher(documents, https=True) as source:
         authority = f" ca={tls_authority().cert}"
         assert outcome(source.url + "/moved" + authority) == 0
+        assert "no provider in entity=" in outcome(source.url + "/idp entity=urn:x" + authority)
         assert "certificate" in outcome(source.url + "/idp")
         assert "web page" in outcome(source.url + "/page" + authority)
         assert "without a login" in outcome(source.url + "/closed" + authority)

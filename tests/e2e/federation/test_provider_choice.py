@@ -26,7 +26,8 @@ def config(simplesamlphp):
     files = {
         "many.xml": aggregate(*(template.replace("NUMBER", str(n)) for n in range(1000, 1600))),
         "all.xml": aggregate(
-            entity(ZURICH, {"de": "Universität Zürich", "en": "Zurich University"}, ["uzh.example"]),
+            entity(ZURICH, {"de": "Universität Zürich", "en": "Zurich University"},
+                   ["uzh.example"]),
             entity(LODZ, {"pl": "Uniwersytet Łódzki"}, keywords="poland"),
             entity(ODD, {"en": ODD_NAME}), entity(Real, {"en": HOME}), member("nameless"),
             entity(member("hidden"), hidden=True),

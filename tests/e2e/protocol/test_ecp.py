@@ -1,13 +1,14 @@
 """ECP: pysaml2's client signs in at pysaml2's provider."""
 
 import base64
+from xml.etree import ElementTree
 
 import pytest
 from protocol_peers import PAOS, SOAP, XML, envelope, payload_of, provider_named
 
-from harness import (Backend, Browser, Config, Location, Reply, Site, key_pair, one, validate,
+from harness import (NS, Backend, Browser, Config, Location, Reply, Site, key_pair, one, validate,
                      xmlsec, xpath)
-from harness.bindings import Message
+from harness.bindings import POST, Message
 
 pytestmark = pytest.mark.no_prefork
 
@@ -28,7 +29,7 @@ def service():
 
 @pytest.fixture(scope="module")
 def idp(service):
-    provider = provider_named("ecp", bindings=[SOAP, "urn:oasis:names:tc:SAML:2.0:bindings:HTTP-POST"])
+    provider = provider_named("ecp", bindings=[SOAP, POST])
     provider.descriptor.single_sign_on_service[0].location = service.url + "/ecp"
     return provider
 
@@ -57,8 +58,11 @@ def bring_back(client, site, response):
 
 
 def test_pysaml2s_client_signs_in_at_pysaml2s_provider(site, browser, idp, service, monkeypatch):
-    from saml2 import config, ecp_client, saml, server as pysaml2, xmldsig  # Slow to import.
+    from saml2 import config, ecp_client, saml, server as pysaml2  # Slow to import.
 
+    # The client writes the response anew, which a signature survives only if the prefixes stay.
+    monkeypatch.setattr(ElementTree, "_namespace_map", {
+        **ElementTree._namespace_map, **{NS[name]: name for name in ("saml", "samlp", "ds")}})
     provider = pysaml2.Server(config=config.IdPConfig().load({
         "entityid": idp.entity_id, "key_file": str(idp.key.key), "cert_file": str(idp.key.cert),
         "metadata": {"inline": [browser.get(site.entity_id).text]},
@@ -72,17 +76,17 @@ def test_pysaml2s_client_signs_in_at_pysaml2s_provider(site, browser, idp, servi
         response = provider.create_authn_response(
             {}, request.id, consumer, request.issuer.text, name_id=saml.NameID(text="zoe"),
             authn={"class_ref": saml.AUTHN_PASSWORD})
-        # The client writes the response anew with other prefixes, which no signature survives. So
-        # the provider signs what the client will send on.
-        signed.append(xmlsec.sign(one(str(response), "."), xmlsec.Signing(idp.key)))
-        header = f'<soap11:Header><Response xmlns="{ECP}" AssertionConsumerServiceURL="{consumer}"/>'
-        return Reply(envelope(signed[-1]).replace(
-            b"<soap11:Body>", f"{header}</soap11:Header><soap11:Body>".encode()), headers=XML)
+        signed = xmlsec.sign(one(str(response), "."), xmlsec.Signing(idp.key))
+        block = f'<Response xmlns="{ECP}" AssertionConsumerServiceURL="{consumer}"/>'
+        return Reply(envelope(signed).replace(
+            b"<soap11:Body>", f"<soap11:Header>{block}</soap11:Header><soap11:Body>".encode()),
+            headers=XML)
 
-    signed, service.answer = [], answer
+    service.answer = answer
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     client = ecp_client.Client("zoe", "secret", site.url("/data?a=1"),
-                               metadata_file=str(idp.metadata_file), xmlsec_binary="/usr/bin/xmlsec1")
+                               metadata_file=str(idp.metadata_file),
+                               xmlsec_binary="/usr/bin/xmlsec1")
     page = client.operation(site.url("/data?a=1"), idp.entity_id, "GET", headers=None)
     assert bytes.fromhex(dict(page.json()["headers"])["X-User"]) == b"zoe"
 

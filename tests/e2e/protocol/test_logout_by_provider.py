@@ -3,6 +3,7 @@
 import base64
 import re
 import zlib
+from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import quote
 
 import pytest
@@ -12,7 +13,7 @@ from protocol_peers import (SOAP, XML, copy_of, deliver, logout_provider, logout
                             payload_of)
 from saml2 import saml, samlp
 
-from harness import Browser, Config, Encryption, Location, key_pair, one, validate, xmlsec, xpath
+from harness import Browser, Config, Encryption, Location, key_pair, one, validate, xmlsec
 from harness.bindings import POST, REDIRECT, read_message, redirect_query
 from harness.markup import as_bytes
 from harness.provider import instant, new_id
@@ -105,8 +106,10 @@ def test_without_an_index_all_sessions_of_the_user_end(site, idp, user, sign_in,
     assert not any(signed_in(each, site) for each in browsers)
 
 
-def test_a_session_without_an_index_ends_with_any(site, idp, user, sign_in, signed_in):
-    browser = sign_in(None)
+@pytest.mark.parametrize("index", [None, " 9 "])
+def test_a_session_ends_though_its_index_is_missing_or_padded(site, idp, user, sign_in, signed_in,
+                                                              index):
+    browser = sign_in(index)
     deliver(None, site, logout_request(idp, site, user, ["9"]), SOAP, idp.key)
     assert not signed_in(browser, site)
 
@@ -170,19 +173,33 @@ def test_the_signature_is_checked_over_the_query_as_received(site, idp, user, si
     assert not signed_in(browser, site)
 
 
-@pytest.mark.parametrize("indexes", [["1"], []], ids=["by-index", "all"])
-def test_a_logout_holds_for_an_assertion_that_it_overtook(site, browser, idp, user, indexes):
+@pytest.mark.parametrize("own, indexes", [("1", ["1"]), ("1", []), (None, ["1"]), (" 1 ", ["1"])],
+                         ids=["by-index", "all", "without-index", "padded"])
+def test_a_logout_holds_for_an_assertion_that_it_overtook(site, browser, idp, user, own, indexes):
     request = browser.begin_login(site.url("/"))
-    late = idp.response(request, name_id=user, session_index="1", issue_instant=-5)
+    late = idp.response(request, name_id=user, session_index=own, issue_instant=-5)
     deliver(None, site, logout_request(idp, site, user, indexes), SOAP, idp.key)
     assert browser.finish_login(request, late).refusal == (403, "logged_out")
     assert browser.login(site.url("/"), idp, name_id=user, session_index="1").echo
+
+
+def test_a_logout_holds_for_an_assertion_that_comes_at_the_same_moment(site, idp, user, signed_in):
+    browsers = [Browser() for _ in range(6)]
+    requests = [browser.begin_login(site.url("/")) for browser in browsers]
+    late = [idp.response(request, name_id=user, issue_instant=-5) for request in requests]
+    query = redirect_query(logout_request(idp, site, user), None, "SAMLRequest", idp.key)
+    with ThreadPoolExecutor(7) as pool:
+        logins = pool.map(Browser.finish_login, browsers, requests, late)
+        assert Browser().get(f"{site.endpoint('slo')}?{query}").is_redirect
+        assert all(page.code in (None, "logged_out") for page in logins)
+    assert not any(signed_in(browser, site) for browser in browsers)
 
 
 def test_what_is_no_logout_message_is_refused(site, browser):
     url = site.endpoint("slo")
     assert browser.get(url).code == "malformed_message"
     assert browser.get(f"{url}?{redirect_query('<a/>')}").code == "malformed_message"
-    assert browser.get(f"{url}?{redirect_query('<a>' + ' ' * 300_000 + '</a>')}").code == "too_large"
+    padded = "<a>" + " " * 300_000 + "</a>"
+    assert browser.get(f"{url}?{redirect_query(padded)}").code == "too_large"
     assert code_of(browser.call(url, "<a/>", XML)) == "not_soap"
     assert code_of(browser.call(url, " " * 300_000, XML)) == "too_large"

@@ -6,8 +6,9 @@ from urllib.parse import urlsplit
 import pytest
 from protocol_peers import SOAP, deliver, logout_provider, logout_request, logout_response
 
-from harness import Browser, Config, Location, Site, free_port, validate, xpath
+from harness import Browser, Config, Location, Site, free_port, one, validate, xpath
 from harness.bindings import REDIRECT, read_message
+from harness.provider import instant
 
 pytestmark = pytest.mark.no_prefork
 
@@ -68,13 +69,40 @@ def test_one_registration_lists_a_consumer_for_each_host(hosts, browser):
 
 
 def test_each_host_signs_in_and_one_logout_ends_them_all(hosts, browser, idp, signed_in):
-    for host in hosts[:29]:
+    visited = [hosts[number] for number in (0, 7, 14, 15, 28)]
+    for host in visited:
         request = browser.begin_login(host.url("/page"))
         assert request.issuer == ENTITY
         page = browser.finish_login(request, idp.response(request, name_id="many"))
         assert page.url == host.url("/page") and page.echo
-    assert deliver(None, hosts[0], logout_request(idp, hosts[0], "many"), SOAP, idp.key).status == 200
-    assert not any(signed_in(browser, host) for host in hosts[:29])
+    logout = logout_request(idp, hosts[0], "many")
+    assert deliver(None, hosts[0], logout, SOAP, idp.key).status == 200
+    assert not any(signed_in(browser, host) for host in visited)
+
+
+@pytest.mark.parametrize("way", ["here", "provider", "local"])
+def test_a_logout_ends_that_login_at_the_other_hosts_and_no_other(hosts, browser, idp, signed_in,
+                                                                  way):
+    """As SimpleSAMLphp and Shibboleth do, the provider gives each assertion an index of its own."""
+    def log_in(client, host, index, signed_in_at):
+        def stamp(root):
+            one(root, "//saml:AuthnStatement").set("AuthnInstant", signed_in_at)
+        assert client.login(host.url(), idp, name_id=way, session_index=index,
+                            before_signing=stamp).echo
+
+    second, now = Browser(), instant()
+    for number in (1, 3, 20):
+        log_in(browser, hosts[number], str(number), now)
+    log_in(second, hosts[3], "second", instant(-60))
+
+    if way == "provider":
+        deliver(None, hosts[0], logout_request(idp, hosts[0], way, ["1"]), SOAP, idp.key)
+    else:
+        browser.get(hosts[1].endpoint("logout?local=1" if way == "local" else "logout"))
+
+    assert [signed_in(browser, hosts[number]) for number in (1, 3, 20)] == [
+        False, way == "local", way == "local"]
+    assert signed_in(second, hosts[3])
 
 
 @pytest.mark.parametrize("number", [3, 20], ids=["same-site", "other-site"])

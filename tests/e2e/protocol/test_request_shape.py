@@ -21,7 +21,8 @@ def config():
         Site("PepNameIdPolicy email qualifier=urn:group no-create", APP, "email"),
         Site(f"PepNameIdPolicy urn:own\nPepIdpMetadata {posting.metadata_file}", APP, "own"),
         Site(TAS3, APP, "tas3"),
-        Site(TAS3 + "PepNameIdPolicy transient\nPepRequestAttribute mail", APP, "linking")])
+        Site(TAS3 + "PepNameIdPolicy transient\nPepRequestAttribute subject.mail", APP,
+             "linking")])
 
 
 @pytest.mark.parametrize("name, expected", [

@@ -29,7 +29,7 @@ def other():
 
 @pytest.fixture(scope="module")
 def config(other):
-    both = f"PepIdpMetadata {default_provider().metadata_file}\nPepIdpMetadata {other.metadata_file}"
+    both = "\n".join(f"PepIdpMetadata {idp.metadata_file}" for idp in (default_provider(), other))
     return Config([Site("PepIdpInitiated on", APP), Site(both, APP, "two")])
 
 

@@ -67,7 +67,8 @@ def test_a_logout_at_the_provider_ends_that_browsers_session_only(site, browser,
 @pytest.mark.parametrize("name", ["artifact", "tas3"])
 def test_login_by_artifact(server, browser, simplesamlphp, name):
     site = server.sites[name]
-    simplesamlphp.register(site)
+    # It renames a prefix of an encrypted assertion after signing the ArtifactResponse.
+    simplesamlphp.register(site, {"assertion.encryption": False})
     page = simplesamlphp.login(browser, site.url("/page?a=1"), "zoe")
     assert (page.url, page.echo.header("X-User")) == (site.url("/page?a=1"), "zoe")
 

@@ -37,6 +37,13 @@ def test_login_works_whether_or_not_the_post_has_cookies(site, browser, idp, wit
     assert (page.url, page.echo.header("X-User")) == (site.url("/page"), "alice")
 
 
+def test_a_new_login_ends_the_session_that_it_replaces(site, browser):
+    assert browser.login(site.url("/"), name_id="ann").echo
+    before = twin_of(browser)
+    assert browser.login(site.endpoint("login"), name_id="bob").echo.header("X-User") == "bob"
+    assert before.fetch(site.url("/")).refusal == (401, "login_required")
+
+
 def test_a_provider_that_drops_the_relay_state_still_signs_in(site, browser, idp):
     request = browser.begin_login(site.url("/page"))
     page = browser.post(site.acs_url, post_fields(idp.response(request)), follow=True)
