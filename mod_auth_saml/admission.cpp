@@ -4,16 +4,24 @@
 #include "config/headers.h"
 #include "configuration.h"
 #include "gate/handover.h"
+#include "gate/named_variables.h"
 #include "passage.h"
 #include "response.h"
 
 namespace pep::httpd {
 namespace {
 
-void set_variables(request_rec* r, const gate::Identity& identity) {
-  for (const Field& variable : gate::variables_of(identity)) {
+void set_variables(request_rec* r, const gate::Pass& pass) {
+  for (const Field& variable : gate::variables_of(*pass.identity)) {
     apr_table_setn(r->subprocess_env, apr_pstrcat(r->pool, "SAML_", variable.name.c_str(), nullptr),
                    copy(r->pool, variable.value));
+  }
+  for (const Field& variable : gate::named_variables(location_of(r), pass)) {
+    if (variable.value.empty()) {
+      apr_table_unset(r->subprocess_env, variable.name.c_str());
+    } else {
+      apr_table_set(r->subprocess_env, variable.name.c_str(), variable.value.c_str());
+    }
   }
 }
 
@@ -66,7 +74,7 @@ int admit(request_rec* r, gate::Demand demand) {
   auto* pass = std::get_if<gate::Pass>(&verdict.outcome);
   if (pass == nullptr) return respond(r, std::get<gate::Response>(verdict.outcome));
 
-  if (pass->identity) set_variables(r, *pass->identity);
+  if (pass->identity) set_variables(r, *pass);
   passage.admission = {std::move(*pass), r->per_dir_config, std::string(view(r->uri)),
                        std::string(view(r->args))};
   if (r->main != nullptr && !journey.is_answering) journey.trial = passage.admission;

@@ -3,6 +3,7 @@
 #include <mod_auth.h>
 
 #include "admission.h"
+#include "config/zxid.h"
 #include "configuration.h"
 #include "passage.h"
 #include "response.h"
@@ -28,6 +29,11 @@ int authenticate_user(request_rec* r) {
   if (!is_our_login(r)) return DECLINED;
   const std::optional<Admission>& admission = passage_of(r).admission;
   if (!admission || !admission->pass.identity) {
+    if (config::is_zxid_open_path(location_of(r), view(r->uri))) {
+      // ZXID's name for a stranger, which meets `Require valid-user`.
+      r->user = const_cast<char*>("-anon-");
+      return OK;
+    }
     if (const int status = admit(r, gate::Demand::require_user); status != OK) return status;
   }
   give_user(r);

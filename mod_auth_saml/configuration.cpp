@@ -11,6 +11,7 @@
 #include "config/configuration.h"
 #include "gate/gate.h"
 #include "net/http_client.h"
+#include "zxid.h"
 
 namespace pep::httpd {
 namespace {
@@ -78,42 +79,63 @@ const char* check_place(cmd_parms* cmd, config::Scope scope) {
   return nullptr;
 }
 
+config::Statement::Context context_of(const cmd_parms* cmd, Section& section, config::Scope scope) {
+  Reading& reading = reading_of(cmd->pool);
+  config::Configuration& configuration = reading.configuration;
+  const bool is_global = scope == config::Scope::global;
+  return {.block = is_global ? configuration.global() : block_of(section, configuration),
+          .site = block_of(server_section(cmd), configuration),
+          .origin = {cmd->directive->filename, static_cast<unsigned>(cmd->directive->line_num)},
+          .base_dir = ap_server_root,
+          .log = reading.log};
+}
+
 const char* apply_directive(cmd_parms* cmd, Section& section, const char* arguments) {
   const auto& directive = *static_cast<const config::Directive*>(cmd->info);
   if (const char* misplaced = check_place(cmd, directive.scope)) return misplaced;
-
-  Reading& reading = reading_of(cmd->pool);
-  config::Configuration& configuration = reading.configuration;
-  const bool is_global = directive.scope == config::Scope::global;
-  const Result<void> applied = configuration.apply(
-      directive, words_of(cmd->temp_pool, arguments),
-      {.block = is_global ? configuration.global() : block_of(section, configuration),
-       .site = block_of(server_section(cmd), configuration),
-       .origin = {cmd->directive->filename, static_cast<unsigned>(cmd->directive->line_num)},
-       .base_dir = ap_server_root,
-       .log = reading.log});
+  const Result<void> applied = reading_of(cmd->pool).configuration.apply(
+      directive, words_of(cmd->temp_pool, arguments), context_of(cmd, section, directive.scope));
   return applied ? nullptr : copy(cmd->pool, applied.error().explain());
 }
 
+const char* apply_zxid(cmd_parms* cmd, Section& section, const char* /*arguments*/) {
+  if (const char* misplaced = check_place(cmd, config::Scope::location)) return misplaced;
+  return apply_zxid_conf(cmd, reading_of(cmd->pool).configuration,
+                         context_of(cmd, section, config::Scope::location));
+}
+
+const char* ignore_zxid_debug(cmd_parms* /*cmd*/, Section& /*section*/, const char* /*arguments*/) {
+  return nullptr;
+}
+
+template <auto apply>
 const char* on_directive(cmd_parms* cmd, void* section, const char* arguments) {
   try {
-    return apply_directive(cmd, *static_cast<Section*>(section), arguments);
+    return apply(cmd, *static_cast<Section*>(section), arguments);
   } catch (const std::exception& error) {
     return copy(cmd->pool, error.what());
   }
+}
+
+template <auto apply>
+command_rec command_for(const char* name, const char* syntax, const void* data = nullptr) {
+  return {.name = name,
+          .func = reinterpret_cast<cmd_func>(reinterpret_cast<void (*)()>(on_directive<apply>)),
+          .cmd_data = const_cast<void*>(data),
+          .req_override = RSRC_CONF | ACCESS_CONF,
+          .args_how = RAW_ARGS,
+          .errmsg = syntax};
 }
 
 std::vector<command_rec> make_commands() {
   std::vector<command_rec> table;
   for (const config::Directive& directive : config::directives()) {
     // Both texts are literals, and so end with a zero.
-    table.push_back({.name = directive.name.data(),
-                     .func = reinterpret_cast<cmd_func>(reinterpret_cast<void (*)()>(on_directive)),
-                     .cmd_data = const_cast<config::Directive*>(&directive),
-                     .req_override = RSRC_CONF | ACCESS_CONF,
-                     .args_how = RAW_ARGS,
-                     .errmsg = directive.syntax.data()});
+    table.push_back(
+        command_for<apply_directive>(directive.name.data(), directive.syntax.data(), &directive));
   }
+  table.push_back(command_for<apply_zxid>("ZXIDConf", "NAME=value&NAME=value"));
+  table.push_back(command_for<ignore_zxid_debug>("ZXIDDebug", "no effect; see LogLevel"));
   table.push_back({});
   return table;
 }

@@ -6,9 +6,11 @@
 
 #include "backend.h"
 #include "config/access.h"
+#include "config/compatibility.h"
 #include "config/configuration.h"
 #include "gate/gate.h"
 #include "net/http_client.h"
+#include "variables.h"
 
 namespace pep::nginx {
 namespace {
@@ -73,6 +75,9 @@ Result<void> apply_directive(ngx_conf_t* cf, const config::Directive& directive)
                                             static_cast<unsigned>(cf->conf_file->line)},
                                  .base_dir = std::string(view(cf->cycle->conf_prefix)),
                                  .log = main.log}));
+  if (directive.name == "PepVariable") {
+    return add_named_variable(cf, block.edit(config::kVariables).back().name);
+  }
   if (directive.name != "PepBackend") return {};
   return prepare_backend(cf, block.edit(config::kBackends).back());
 }

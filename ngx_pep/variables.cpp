@@ -1,7 +1,12 @@
 #include "variables.h"
 
+#include <algorithm>
+
+#include "base/text.h"
+#include "config/headers.h"
 #include "configuration.h"
 #include "gate/handover.h"
+#include "gate/named_variables.h"
 #include "gate/site.h"
 #include "passage.h"
 
@@ -13,16 +18,16 @@ constexpr std::string_view kSubjectPrefix = "pep_subject_";
 ngx_http_get_variable_pt own_remote_user = nullptr;
 
 struct Caller {
-  const gate::Identity* identity = nullptr;
+  gate::Identity::Ptr identity;
   std::string_view user;
 };
 
 Caller caller_of(const ngx_http_request_t* r) {
   if (const Passage* passage = find_passage(r); passage != nullptr && passage->admission) {
-    return {passage->admission->pass.identity.get(), passage->admission->pass.user};
+    return {passage->admission->pass.identity, passage->admission->pass.user};
   }
   const Journey* journey = find_journey(r);
-  return journey != nullptr ? Caller{journey->visit.identity.get(), journey->user} : Caller{};
+  return journey != nullptr ? Caller{journey->visit.identity, journey->user} : Caller{};
 }
 
 ngx_int_t give(ngx_http_request_t* r, ngx_http_variable_value_t* value, std::string_view text) {
@@ -43,10 +48,21 @@ ngx_int_t get_user(ngx_http_request_t* r, ngx_http_variable_value_t* value, uint
 }
 
 ngx_int_t get_subject(ngx_http_request_t* r, ngx_http_variable_value_t* value, uintptr_t data) {
-  const gate::Identity* identity = caller_of(r).identity;
+  const gate::Identity::Ptr identity = caller_of(r).identity;
   if (identity == nullptr) return give(r, value, {});
   const std::string_view name = view(*reinterpret_cast<const ngx_str_t*>(data));
   return give(r, value, gate::variable_of(*identity, name.substr(kSubjectPrefix.size())));
+}
+
+ngx_int_t get_named(ngx_http_request_t* r, ngx_http_variable_value_t* value, uintptr_t data) {
+  const Caller caller = caller_of(r);
+  const std::string_view name = view(*reinterpret_cast<const ngx_str_t*>(data));
+  std::string text;
+  for (Field& variable :
+       gate::named_variables(location_of(r), {caller.identity, std::string(caller.user)})) {
+    if (config::is_same_header(variable.name, name)) text = std::move(variable.value);
+  }
+  return give(r, value, text);
 }
 
 ngx_int_t get_remote_user(ngx_http_request_t* r, ngx_http_variable_value_t* value, uintptr_t data) {
@@ -77,6 +93,16 @@ ngx_int_t add_variables(ngx_conf_t* cf) {
       add_variable(cf, "pep_user", 0, kShieldedGetter<get_user>) &&
       add_variable(cf, kSubjectPrefix, NGX_HTTP_VAR_PREFIX, kShieldedGetter<get_subject>);
   return added ? NGX_OK : NGX_ERROR;
+}
+
+Result<void> add_named_variable(ngx_conf_t* cf, std::string name) {
+  std::ranges::replace_if(
+      name, [](char c) { return !is_alnum(c); }, '_');
+  // As a prefix it covers the numbered ones too. nginx's own variables go before it.
+  if (add_variable(cf, name, NGX_HTTP_VAR_PREFIX | NGX_HTTP_VAR_CHANGEABLE,
+                   kShieldedGetter<get_named>))
+    return {};
+  return fail(code::bad_configuration, "pep_variable: nginx has ${} already", name);
 }
 
 void take_over_remote_user(ngx_conf_t* cf) {

@@ -4,6 +4,7 @@
 
 #include "base/file.h"
 #include "command.h"
+#include "crypto/key_file.h"
 #include "xml/document.h"
 
 namespace pep::ctl {
@@ -15,6 +16,7 @@ struct InspectArguments {
   InspectOptions options;
   std::string file;
   std::vector<std::string> key_files;
+  std::string passphrase_file;
   std::string at;
   std::string clock_skew = "3m";
   bool json = false;
@@ -40,7 +42,8 @@ Result<InspectOptions> complete_options(const InspectArguments& arguments) {
   if (!skew) return fail(code::bad_request, "--clock-skew wants a duration such as 90s or 3m");
   options.clock_skew = *skew;
   for (const std::string& path : arguments.key_files) {
-    PEP_ASSIGN(crypto::PrivateKey key, crypto::PrivateKey::load(path));
+    PEP_ASSIGN(crypto::PrivateKey key,
+               crypto::load_private_key({.key = path, .passphrase = arguments.passphrase_file}));
     options.keys.push_back(std::move(key));
   }
   return options;
@@ -79,6 +82,7 @@ Command inspect_command() {
           "https://app.example.org/saml/acs",
           {{"FILE", &arguments->file, "XML, base64 or a form body; - for standard input", true},
            {"--idp-metadata", &options.metadata_files, "The provider's metadata; may be repeated"},
+           {"--passphrase-file", &arguments->passphrase_file, "Holds the passphrase of the keys"},
            {"--entity-id", &options.entity_id, "The site's entity ID"},
            {"--acs-url", &options.acs_url, "The URL that the response was posted to"},
            {"--issuer-cert", &options.issuer_certificate, "For a token: its issuer's certificate"},

@@ -182,14 +182,16 @@ Result<Exit> revoke_sessions(const SessionArguments& arguments) {
 }
 
 std::vector<Option> session_options(SessionArguments& arguments) {
-  return {{"--user", &arguments.user, "Only the sessions of this login name"},
-          {"--provider", &arguments.provider, "Only those from the provider with this entity ID"},
-          {"--site", &arguments.site, "Only those at this base URL"},
-          {"--id", &arguments.id, "Only the one with this ID in the list"},
-          {"--state-dir", &arguments.where.state_dir, "The server's PepStateDir"},
-          {"--store", &arguments.where.store, "The server's PepStore, with its options, in quotes"},
-          {"--key", &arguments.where.keys, "With Redis: the private key of each PepKeyPair"},
-          {"--json", &arguments.json, "Print JSON"}};
+  return {
+      {"--user", &arguments.user, "Only the sessions of this login name"},
+      {"--provider", &arguments.provider, "Only those from the provider with this entity ID"},
+      {"--site", &arguments.site, "Only those at this base URL"},
+      {"--id", &arguments.id, "Only the one with this ID in the list"},
+      {"--state-dir", &arguments.where.state_dir, "The server's PepStateDir"},
+      {"--store", &arguments.where.store, "The server's PepStore, with its options, in quotes"},
+      {"--key", &arguments.where.keys, "With Redis: the private key of each PepKeyPair"},
+      {"--passphrase-file", &arguments.where.passphrase_file, "Holds the passphrase of the keys"},
+      {"--json", &arguments.json, "Print JSON"}};
 }
 
 Command sessions_list_command() {

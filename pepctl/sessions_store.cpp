@@ -10,6 +10,7 @@
 #include "base/text.h"
 #include "config/operations.h"
 #include "config/site.h"
+#include "crypto/key_file.h"
 #include "store/embedded_store.h"
 #include "store/redis_store.h"
 
@@ -46,10 +47,11 @@ Result<void> become_owner_of(const std::string& folder) {
               system_error_text());
 }
 
-Result<std::vector<crypto::PrivateKey>> load_store_keys(const std::vector<std::string>& paths) {
+Result<std::vector<crypto::PrivateKey>> load_store_keys(const StoreArguments& arguments) {
   std::vector<crypto::PrivateKey> keys;
-  for (const std::string& path : paths) {
-    PEP_ASSIGN(crypto::PrivateKey key, crypto::PrivateKey::load(path));
+  for (const std::string& path : arguments.keys) {
+    PEP_ASSIGN(crypto::PrivateKey key,
+               crypto::load_private_key({.key = path, .passphrase = arguments.passphrase_file}));
     keys.push_back(std::move(key));
   }
   return keys;
@@ -73,7 +75,7 @@ Result<std::unique_ptr<store::Store>> open_session_store(const StoreArguments& a
                 "generated key --key {}/key-pair-1.pem",
                 folder);
   }
-  PEP_ASSIGN(const std::vector<crypto::PrivateKey> keys, load_store_keys(arguments.keys));
+  PEP_ASSIGN(const std::vector<crypto::PrivateKey> keys, load_store_keys(arguments));
   std::signal(SIGPIPE, SIG_IGN);
   shared->trust = Duration::zero();
   return store::Redis(std::move(*shared), system_clock(), log).open(keys);

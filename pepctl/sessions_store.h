@@ -15,6 +15,7 @@ struct StoreArguments {
   /// The words of PepStore.
   std::string store;
   std::vector<std::string> keys;
+  std::string passphrase_file;
 };
 
 /// Root becomes the owner of the embedded store before it opens the store's files.

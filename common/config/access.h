@@ -34,6 +34,8 @@ struct Backend {
 
 inline const Setting<Auth> kAuth;
 inline const Setting<std::vector<Requirement>> kRequirements;
+/// Those of all enclosing sections count too.
+inline const Setting<std::vector<Requirement>> kDenials;
 inline const Setting<bool> kAllowPreflight;
 /// The longest body that a policy, a token check or a signature check reads.
 inline const Setting<size_t> kBodyLimit{size_t{1} << 20};

@@ -48,6 +48,16 @@ Result<void> add_requirement(Statement& statement) {
   return {};
 }
 
+Result<void> add_denial(Statement& statement) {
+  PEP_ASSIGN(Requirement denial, parse_requirement(statement.take_all(), statement.where()));
+  if (denial.attribute.kind == Attribute::Kind::request) {
+    return fail(code::bad_configuration, "it is for the user's attributes; use PepPolicy for {}",
+                denial.attribute.text);
+  }
+  statement.block().edit(kDenials).push_back(std::move(denial));
+  return {};
+}
+
 Result<void> add_backend(Statement& statement) {
   Backend backend{.name = statement.take()};
   PEP_ASSIGN(backend.url, parse_url(statement.take()));
@@ -66,6 +76,7 @@ constexpr Directive kAccessDirectives[] = {
     {"PepAuth", "off | [sso] [token] [signed-soap] [optional]", Scope::location, 1, Use::once,
      set_auth},
     {"PepRequire", "ATTRIBUTE VALUE...", Scope::location, 2, Use::repeatable, add_requirement},
+    {"PepDeny", "ATTRIBUTE VALUE...", Scope::location, 2, Use::repeatable, add_denial},
     {"PepAllowPreflight", "on|off", Scope::location, 1, Use::once, set_switch<kAllowPreflight>},
     {"PepBackend", "NAME URL", Scope::location, 2, Use::repeatable, add_backend},
 };

@@ -12,7 +12,7 @@ std::span<const Directive> directives() {
     for (const auto part :
          {site_directives(), session_directives(), access_directives(), header_directives(),
           login_directives(), federation_directives(), policy_directives(), token_directives(),
-          signed_soap_directives(), operation_directives()}) {
+          signed_soap_directives(), operation_directives(), compatibility_directives()}) {
       all.insert(all.end(), part.begin(), part.end());
     }
     return all;

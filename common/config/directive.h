@@ -44,6 +44,7 @@ std::span<const Directive> policy_directives();
 std::span<const Directive> token_directives();
 std::span<const Directive> signed_soap_directives();
 std::span<const Directive> operation_directives();
+std::span<const Directive> compatibility_directives();
 
 // Handlers for directives that only set one value.
 

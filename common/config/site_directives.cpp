@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "config/directive.h"
 #include "config/site.h"
+#include "crypto/key_file.h"
 
 namespace pep::config {
 namespace {
@@ -64,10 +65,15 @@ Result<void> set_entity_id(Statement& statement) {
 }
 
 Result<void> add_key_pair(Statement& statement) {
-  const std::string key = statement.take_path();
-  PEP_ASSIGN(crypto::KeyPair pair, crypto::load_key_pair(key, statement.take_path()));
+  crypto::KeyFiles files;
+  if (const std::optional<std::string> path = statement.take_option("passphrase-file")) {
+    files.passphrase = statement.absolute(*path);
+  }
+  files.key = statement.take_path();
+  if (statement.has_more()) files.certificate = statement.take_path();
+  PEP_ASSIGN(crypto::KeyPair pair, crypto::load_key_pair(files));
   if (pair.key.type() == crypto::KeyType::rsa && pair.key.bits() < 2048) {
-    return fail(code::bad_configuration, "{} has {} bits; make a key with at least 2048", key,
+    return fail(code::bad_configuration, "{} has {} bits; make a key with at least 2048", files.key,
                 pair.key.bits());
   }
   statement.block().edit(kKeyPairs).push_back(std::move(pair));
@@ -106,7 +112,8 @@ constexpr Directive kSiteDirectives[] = {
     {"PepStateDir", "DIR", Scope::global, 1, Use::once, set_state_dir},
     {"PepBaseUrl", "URL...", Scope::site, 1, Use::repeatable, add_base_urls},
     {"PepEntityId", "ID", Scope::site, 1, Use::once, set_entity_id},
-    {"PepKeyPair", "KEY CERT", Scope::site, 2, Use::repeatable, add_key_pair},
+    {"PepKeyPair", "KEY [CERT] [passphrase-file=FILE]", Scope::site, 1, Use::repeatable,
+     add_key_pair},
     {"PepEndpointPrefix", "PATH", Scope::site, 1, Use::once, set_endpoint_prefix},
     {"PepClockSkew", "TIME", Scope::site, 1, Use::once, set_clock_skew},
     {"PepErrorTemplate", "FILE", Scope::site, 1, Use::once, set_error_template},

@@ -3,8 +3,8 @@
 #include <openssl/core_names.h>
 #include <openssl/pem.h>
 
-#include "base/file.h"
 #include "base/text.h"
+#include "crypto/key_file.h"
 #include "crypto/openssl.h"
 #include "crypto/pem.h"
 
@@ -66,12 +66,7 @@ Result<PrivateKey> PrivateKey::parse(std::string_view bytes) {
   return PrivateKey(std::move(key));
 }
 
-Result<PrivateKey> PrivateKey::load(const std::string& path) {
-  PEP_ASSIGN(const std::string bytes, read_file(path, kMaxPemFileSize));
-  Result<PrivateKey> key = parse(bytes);
-  if (!key) return within(path, key.error());
-  return key;
-}
+Result<PrivateKey> PrivateKey::load(const std::string& path) { return load_private_key({path}); }
 
 KeyType PrivateKey::type() const { return type_of(get()); }
 
@@ -113,11 +108,7 @@ std::string PrivateKey::pem() const {
 }
 
 Result<KeyPair> load_key_pair(const std::string& key_path, const std::string& certificate_path) {
-  PEP_ASSIGN(const PrivateKey key, PrivateKey::load(key_path));
-  PEP_ASSIGN(const auto certificates, Certificate::load_all(certificate_path));
-  Result<KeyPair> pair = pair_up(key, certificates);
-  if (!pair) return within(fmt::format("{} and {}", key_path, certificate_path), pair.error());
-  return pair;
+  return load_key_pair(KeyFiles{key_path, certificate_path});
 }
 
 Result<KeyPair> parse_key_pair(std::string_view key, std::string_view certificate) {

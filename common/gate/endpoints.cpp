@@ -1,6 +1,7 @@
 #include "gate/endpoints.h"
 
 #include "base/text.h"
+#include "gate/endpoint_layout.h"
 #include "gate/operations/operations.h"
 #include "gate/sso/sso.h"
 
@@ -45,8 +46,25 @@ std::optional<std::string_view> endpoint_name(const Address& address, std::strin
 bool is_endpoint(const Site& site, std::string_view path) {
   for (const Address& address : site.addresses) {
     if (endpoint_name(address, path)) return true;
+    if (path == address.endpoint_path) {
+      return site.settings.get(config::kEndpointLayout) == config::EndpointLayout::zxid;
+    }
   }
   return false;
+}
+
+std::optional<Target> translated_target(const Site& site, const Request& request) {
+  if (!site.settings.has(config::kEndpointLayout)) return std::nullopt;
+  for (const Address& address : site.addresses) {
+    if (!request.path.starts_with(address.endpoint_path)) continue;
+    std::optional<OwnTarget> own =
+        own_target(site.settings.get(config::kEndpointLayout),
+                   request.path.substr(address.endpoint_path.size()), request);
+    if (!own) continue;
+    return Target{fmt::format("{}/{}", address.endpoint_path, own->endpoint),
+                  std::move(own->query)};
+  }
+  return std::nullopt;
 }
 
 Result<Response> dispatch_endpoint(Exchange& exchange) {

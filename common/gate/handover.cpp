@@ -13,9 +13,6 @@ namespace {
 
 using Encoding = config::HeaderRule::Encoding;
 
-// Linux refuses to start a program with a longer string than 128 KiB in its environment.
-constexpr size_t kMaxVariable = size_t{120} << 10;
-
 void append_character(std::string& text, std::string_view& rest, Encoding encoding) {
   const Character next = next_character(rest);
   const bool is_unprintable = next.code < 0x20 || (next.code >= 0x7f && next.code < 0xa0);

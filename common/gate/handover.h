@@ -15,6 +15,9 @@ namespace pep::gate {
 
 class Exchange;
 
+/// Linux refuses to start a program with a longer string than 128 KiB in its environment.
+inline constexpr size_t kMaxVariable = size_t{120} << 10;
+
 /// Adds the headers of PepHeader and PepBasicAuth to the pass.
 Result<void> add_identity_headers(Exchange& exchange);
 

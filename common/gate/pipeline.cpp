@@ -71,6 +71,18 @@ Result<void> check_requirements(Exchange& exchange) {
   return {};
 }
 
+Result<void> check_denials(Exchange& exchange) {
+  const config::Requirement* met = nullptr;
+  exchange.location.each(config::kDenials, [&](const std::vector<config::Requirement>& denials) {
+    for (const config::Requirement& denial : denials) {
+      if (holds(exchange, denial).value_or(true)) met = &denial;
+    }
+  });
+  if (met == nullptr) return {};
+  exchange.rule = met->where;
+  return fail(code::access_denied, "{} shuts out this user's {}", met->where, met->attribute.text);
+}
+
 Result<void> guard_location(Exchange& exchange, Demand demand) {
   if (is_allowed_preflight(exchange.location, exchange.request)) return {};
   PEP_CHECK(signed_soap::begin_request(exchange));
@@ -79,6 +91,7 @@ Result<void> guard_location(Exchange& exchange, Demand demand) {
     return challenge(exchange, "a user is needed");
   }
   if (demand != Demand::waived) PEP_CHECK(check_requirements(exchange));
+  PEP_CHECK(check_denials(exchange));
   PEP_CHECK(policy::enforce(exchange));
   PEP_CHECK(add_identity_headers(exchange));
   PEP_CHECK(token::add_onward_token(exchange));
@@ -100,7 +113,13 @@ Result<Response> serve_location(Exchange& exchange) {
 }  // namespace
 
 Verdict answer_endpoint(const Call& call) {
-  return run_steps(call, [](Exchange& x) { return answer_with(x, dispatch_endpoint(x)); });
+  const auto steps = [](Exchange& x) { return answer_with(x, dispatch_endpoint(x)); };
+  const std::optional<Target> target = translated_target(call.site, call.request);
+  if (!target) return run_steps(call, steps);
+  Request request = call.request;
+  request.path = target->path;
+  request.query = target->query;
+  return run_steps({call.site, call.location, request, call.visit}, steps);
 }
 
 bool is_guarded(const config::Settings& location) {

@@ -2,7 +2,9 @@
 
 #include "base/encoding.h"
 #include "config/headers.h"
+#include "config/login.h"
 #include "config/site.h"
+#include "gate/endpoint_layout.h"
 #include "gate/gate.h"
 
 namespace pep::gate {
@@ -32,13 +34,17 @@ Address make_address(const Site& site, const Url& url) {
                   .endpoint_path = url.path + prefix,
                   .cookies = CookieJar(url),
                   .secrets = Secrets(site.key_pairs, base_url)};
+  const PublishedTails& tails = published_tails(site.settings.get(config::kEndpointLayout));
+  const bool takes_artifacts =
+      site.settings.get(config::kResponseBinding) == config::ResponseBinding::artifact;
   std::string entity_id = site.settings.get(config::kEntityId);
   if (entity_id.empty()) {
-    entity_id = (site.addresses.empty() ? address : site.addresses[0]).endpoint_url("metadata");
+    entity_id = (site.addresses.empty() ? address : site.addresses[0]).published_url(tails.entity);
   }
   if (entity_id != base_url) address.entity_path = path_at(address.origin, entity_id);
   address.party = {.entity_id = std::move(entity_id),
-                   .consumer_url = address.endpoint_url("acs"),
+                   .consumer_url = address.published_url(takes_artifacts ? tails.artifact_consumer
+                                                                         : tails.post_consumer),
                    .key_pairs = site.key_pairs,
                    .clock_skew = site.settings.get(config::kClockSkew)};
   return address;
@@ -48,6 +54,10 @@ Address make_address(const Site& site, const Url& url) {
 
 std::string Address::endpoint_url(std::string_view name) const {
   return fmt::format("{}{}/{}", origin, endpoint_path, name);
+}
+
+std::string Address::published_url(std::string_view tail) const {
+  return fmt::format("{}{}{}", origin, endpoint_path, tail);
 }
 
 Result<void> prepare_site(Site& site) {

@@ -51,6 +51,8 @@ struct Address {
 
   /// `name` is "acs", or "login?return=/".
   std::string endpoint_url(std::string_view name) const;
+  /// `tail` is one of PublishedTails.
+  std::string published_url(std::string_view tail) const;
 };
 
 /// A virtual host or server block that has any of our directives. It does not change once the

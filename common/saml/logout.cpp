@@ -37,7 +37,8 @@ Result<Time> check_logout_message(const Delivery& delivery, const IdentityProvid
                                   const ServiceProvider& site, Time now) {
   const xml::Element message = delivery.message;
   PEP_CHECK(check_signed_by(delivery, provider));
-  PEP_CHECK(check_destination(message, site.logout_url, delivery.binding != Binding::soap));
+  PEP_CHECK(check_destination(message, site.logout_url_for(delivery.binding),
+                              delivery.binding != Binding::soap));
   PEP_ASSIGN(const Time issued, read_time(message, "IssueInstant"));
   PEP_ASSIGN(const std::optional<Time> stated_end, read_optional_time(message, "NotOnOrAfter"));
   const Time end = std::min(issued + kLogoutMessageLifetime, stated_end.value_or(Time::max()));

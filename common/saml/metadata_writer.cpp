@@ -83,7 +83,7 @@ void write_logout_services(Writer& writer, const ServiceProvider& site) {
   if (site.logout_url.empty()) return;
   for (const Binding binding : {Binding::redirect, Binding::post, Binding::soap}) {
     writer.open("md:SingleLogoutService").attribute("Binding", uri_of(binding));
-    writer.attribute("Location", site.logout_url).close();
+    writer.attribute("Location", site.logout_url_for(binding)).close();
   }
 }
 

@@ -8,6 +8,8 @@
 
 namespace pep::saml {
 
+enum class Binding;
+
 /// This site, under one host name.
 struct ServiceProvider {
   std::string entity_id;
@@ -19,7 +21,11 @@ struct ServiceProvider {
   Duration clock_skew = std::chrono::minutes(3);
   /// Keys without a certificate, which only decrypt.
   std::vector<crypto::PrivateKey> bare_keys;
+  /// Where these bindings have logout URLs of their own.
+  std::string post_logout_url;
+  std::string soap_logout_url;
 
+  const std::string& logout_url_for(Binding binding) const;
   /// Never null.
   Result<const crypto::KeyPair*> signer() const;
   std::vector<crypto::PrivateKey> decryption_keys() const;

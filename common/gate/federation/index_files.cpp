@@ -1,6 +1,5 @@
 #include "gate/federation/index_files.h"
 
-#include <dirent.h>
 #include <fcntl.h>
 #include <sys/file.h>
 #include <sys/mman.h>
@@ -106,17 +105,6 @@ Result<void> IndexFiles::unless_busy(const std::function<void()>& job) const {
   const Handle<const Descriptor, unlock_file> locked(&file);
   job();
   return {};
-}
-
-Result<std::vector<std::string>> list_folder(const std::string& path) {
-  const Handle<DIR, closedir> folder(opendir(path.c_str()));
-  if (!folder) return fail(code::unreadable_file, "cannot read {}: {}", path, system_error_text());
-  std::vector<std::string> names;
-  while (const dirent* entry = readdir(folder.get())) {
-    if (entry->d_name[0] != '.') names.emplace_back(entry->d_name);
-  }
-  std::ranges::sort(names);
-  return names;
 }
 
 }  // namespace pep::gate::federation

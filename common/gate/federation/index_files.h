@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "base/folder.h"
 #include "config/federation.h"
 #include "gate/state_dir.h"
 #include "saml/metadata_index.h"
@@ -38,8 +39,5 @@ class IndexFiles {
   const StateDir& dir_;
   std::string stem_;
 };
-
-/// The names in a folder, sorted, but for those that begin with a dot.
-Result<std::vector<std::string>> list_folder(const std::string& path);
 
 }  // namespace pep::gate::federation

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/text.h"
+#include "gate/federation/persistent_id.h"
 #include "gate/federation/site_state.h"
 #include "gate/identity.h"
 #include "saml/response.h"
@@ -68,8 +69,9 @@ namespace pep::gate {
 Identity::Ptr Identity::from(const saml::VerifiedAssertion& assertion, Exchange& exchange) {
   const saml::Authentication& authentication = assertion.authentication();
   const std::optional<saml::NameId>& name_id = assertion.name_id();
-  const saml::Attributes attributes =
+  saml::Attributes attributes =
       federation::within_scope(exchange, *assertion.provider(), assertion.attributes());
+  federation::add_persistent_id(exchange, assertion, attributes);
   return make({.credential = Credential::sso,
                .issuer = assertion.issuer(),
                .name_id = name_id ? &*name_id : nullptr,

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "config/login.h"
+#include "gate/endpoint_layout.h"
 #include "gate/federation/federation.h"
 #include "gate/gate.h"
 #include "saml/names.h"
@@ -45,7 +46,12 @@ void add_consumers(const Site& site, const Address& address, saml::SiteDescripti
 Result<void> prepare_registration(Site& site) {
   if (follows_tas3(site)) PEP_CHECK(check_tas3_policy(site.settings.get(config::kNameIdPolicy)));
   if (site.settings.get(config::kSingleLogout) == config::SingleLogout::off) return {};
-  for (Address& address : site.addresses) address.party.logout_url = address.endpoint_url("slo");
+  const PublishedTails& tails = published_tails(site.settings.get(config::kEndpointLayout));
+  for (Address& address : site.addresses) {
+    address.party.logout_url = address.published_url(tails.redirect_logout);
+    address.party.post_logout_url = address.published_url(tails.post_logout);
+    address.party.soap_logout_url = address.published_url(tails.soap_logout);
+  }
   return {};
 }
 
