@@ -5,6 +5,8 @@
 #include <libxml/parserInternals.h>
 
 #include <algorithm>
+#include <climits>
+#include <cstdint>
 
 #include "base/charset.h"
 #include "base/file.h"
@@ -106,6 +108,11 @@ void start_limited_element(void* context, const xmlChar* name, const xmlChar* pr
   }
   xmlSAX2StartElementNs(context, name, prefix, uri, namespace_count, namespaces, attribute_count,
                         defaulted, attributes);
+  // An element has 16 bits for its line. libxml2 keeps a greater one in this field, but for text
+  // only.
+  if (parser->node != nullptr && parser->input->line >= USHRT_MAX) {
+    parser->node->psvi = reinterpret_cast<void*>(static_cast<intptr_t>(parser->input->line));
+  }
 }
 
 void end_watched_element(void* context, const xmlChar* name, const xmlChar* prefix,

@@ -3,6 +3,7 @@
 #include <libxml/xmlsave.h>
 
 #include <algorithm>
+#include <cstdint>
 #include <new>
 
 #include "base/text.h"
@@ -38,7 +39,11 @@ bool Element::is(Name name) const {
   return node_ != nullptr && local_name() == name.local && ns() == name.ns;
 }
 
-long Element::line() const { return node_ ? xmlGetLineNo(node_) : 0; }
+long Element::line() const {
+  if (node_ == nullptr) return 0;
+  // The parser of Document puts a line beyond 16 bits there.
+  return node_->psvi != nullptr ? reinterpret_cast<intptr_t>(node_->psvi) : xmlGetLineNo(node_);
+}
 
 std::optional<std::string_view> Element::attribute(std::string_view name) const {
   return attribute(Name{"", name});
