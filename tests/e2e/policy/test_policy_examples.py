@@ -68,8 +68,10 @@ def config(examples):
 @pytest.fixture(scope="module")
 def mapserver(examples):
     with Process([sys.executable, "-c", SPAWN, examples.map_port], [examples.map_port],
-                 {"MAPSERVER_CONFIG_FILE": f"{examples.dir}/5-area/mapserver.conf"}):
+                 {"MAPSERVER_CONFIG_FILE": f"{examples.dir}/5-area/mapserver.conf"}) as process:
         yield
+        # While it waits for a request, it outlasts SIGTERM.
+        process.kill()
 
 
 def soon(request, status, text=""):

@@ -75,7 +75,8 @@ def test_the_last_good_policy_stays_even_for_new_workers(server, site, browser):
 
     old = server.workers()
     for worker in old:
-        os.kill(worker, signal.SIGTERM)
+        # A child of the event MPM ignores SIGTERM, and nginx logs SIGKILL as a crash.
+        os.kill(worker, signal.SIGTERM if server.is_nginx else signal.SIGKILL)
     wait_until(lambda: server.workers() and not old & server.workers(), "new workers")
     for _ in range(10):
         page = browser.get(url)
