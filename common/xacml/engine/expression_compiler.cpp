@@ -416,7 +416,10 @@ void ExpressionCompiler::finish() {
 }
 
 void ExpressionCompiler::warn(const Scope& scope, long line, std::string_view message) {
-  program_.summary.warnings.push_back(located(scope.source.file, line, message));
+  std::vector<std::string>& warnings = program_.summary.warnings;
+  std::string warning = located(scope.source.file, line, message);
+  // One test of a rule may be translated into several expressions.
+  if (warnings.empty() || warnings.back() != warning) warnings.push_back(std::move(warning));
 }
 
 }  // namespace pep::xacml

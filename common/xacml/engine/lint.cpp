@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "base/charset.h"
 #include "base/text.h"
 #include "xacml/engine/guards.h"
 #include "xacml/syntax/diagnostics.h"
@@ -74,10 +75,31 @@ std::string slip_in_designator(const syntax::Expr& designator) {
   return misspelling("attribute", designator.id, standard_attributes());
 }
 
-bool compares_whole_strings(const syntax::Expr& call) {
+std::string_view applied_function(const syntax::Expr& call) {
   const bool is_higher_order =
       !call.arguments.empty() && call.arguments[0].kind == syntax::Expr::Kind::function;
-  const std::string_view id = is_higher_order ? call.arguments[0].id : call.id;
+  return is_higher_order ? call.arguments[0].id : call.id;
+}
+
+/// Pasting brings characters that look like the usual ones, or like nothing.
+std::string slip_in_characters(std::string_view text) {
+  for (std::string_view rest = text; !rest.empty();) {
+    const Character next = next_character(rest);
+    rest.remove_prefix(next.size);
+    std::string_view what;
+    if (next.code == 0xa0 || next.code == 0x202f) what = "a no-break space";
+    if (next.code == 0xad || next.code == 0x200b || next.code == 0xfeff)
+      what = "an invisible character";
+    if (next.code >= 0x300 && next.code < 0x370) what = "an accent apart from its letter";
+    if (what.empty()) continue;
+    return fmt::format("\"{}\" holds {} (U+{:04X}), so this may never match; type it again",
+                       printable(text, 80), what, uint32_t{next.code});
+  }
+  return {};
+}
+
+bool compares_whole_strings(const syntax::Expr& call) {
+  const std::string_view id = applied_function(call);
   return contains(id, ":string-equal") || id.ends_with(":string-is-in") ||
          id.ends_with(":string-bag");
 }
@@ -115,6 +137,14 @@ std::vector<std::string> slips_in(const syntax::Expr& expr) {
   if (expr.kind == syntax::Expr::Kind::designator) {
     if (std::string slip = slip_in_designator(expr); !slip.empty())
       slips.push_back(std::move(slip));
+  }
+  for (const syntax::Expr& argument : expr.arguments) {
+    if (argument.kind != syntax::Expr::Kind::literal ||
+        !contains(applied_function(expr), ":string-"))
+      continue;
+    if (std::string slip = slip_in_characters(argument.text); !slip.empty()) {
+      slips.push_back(std::move(slip));
+    }
   }
   // In rules, quotes make white space deliberate.
   if (!expr.element || !compares_whole_strings(expr)) return slips;

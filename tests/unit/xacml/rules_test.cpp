@@ -221,6 +221,9 @@ TEST(Rules, WarnsOfLinesThatCannotMatter) {
       {"deny if env.tiem in 09:00..10:00", "did you mean env.time"},
       {"deny if resource.ID == \"/\"", "did you mean resource.id"},
       {"# nothing", "has no rule"},
+      {"deny if subject.role == \"invite\u0301\"", "an accent apart from its letter (U+0301)"},
+      {"deny if subject.ou in [\"a\", \"b\u00a0c\"]", "a no-break space"},
+      {"deny if resource.id starts-with \"\u200b/a\"", "an invisible character"},
   };
   for (const auto& [text, warning] : slips) {
     const Loaded policy = must(load_text("a.rules", text));
