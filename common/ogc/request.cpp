@@ -1,5 +1,7 @@
 #include "ogc/request.h"
 
+#include <algorithm>
+
 #include "base/text.h"
 #include "ogc/xml_request.h"
 
@@ -42,6 +44,12 @@ Result<void> add_path_parameters(std::string_view path, std::span<const TileTemp
     PEP_CHECK(check_query_selects_nothing(parameters, "the path of a tile"));
     for (const Field& field : *fields) PEP_CHECK(parameters.add(field.name, field.value));
     return {};
+  }
+  // Otherwise a harmless query would be judged, and the tile sent.
+  const auto is_near = [&](const TileTemplate& other) { return other.may_name_tile(path); };
+  if (std::ranges::any_of(templates, is_near)) {
+    return fail(code::ambiguous_request, "the path {} may name a tile, but fits no template",
+                printable(path, 300));
   }
   if (templates.empty() || !path.ends_with("/WMTSCapabilities.xml")) return {};
   PEP_CHECK(parameters.add("service", "WMTS"));

@@ -34,7 +34,8 @@ bool TileTemplate::has(std::string_view variable) const {
 
 std::optional<std::vector<Field>> TileTemplate::match(std::string_view path) const {
   const auto pieces = split(path, '/');
-  if (pieces.size() != segments_.size()) return std::nullopt;
+  // A servlet container drops what follows a semicolon.
+  if (pieces.size() != segments_.size() || contains(path, ";")) return std::nullopt;
   std::vector<Field> fields{{"service", "WMTS"},
                             {"request", has("i") ? "GetFeatureInfo" : "GetTile"}};
   for (size_t i = 0; i < pieces.size(); ++i) {
@@ -48,6 +49,18 @@ std::optional<std::vector<Field>> TileTemplate::match(std::string_view path) con
     if (!value.empty()) fields.push_back({variable, std::string(value)});
   }
   return fields;
+}
+
+bool TileTemplate::may_name_tile(std::string_view path) const {
+  const auto pieces = split(path, '/');
+  size_t fixed = 0;
+  for (; segments_[fixed].variable.empty(); ++fixed) {
+    if (fixed == pieces.size() || !equals_ignoring_case(pieces[fixed], segments_[fixed].before)) {
+      return false;
+    }
+  }
+  // The matrix, the row and the column.
+  return pieces.size() >= fixed + 3;
 }
 
 }  // namespace pep::ogc

@@ -19,6 +19,9 @@ class TileTemplate {
   /// The parameters of the same request in key-value form, if `path` fits.
   std::optional<std::vector<Field>> match(std::string_view path) const;
 
+  /// Whether `path` lies in this template's folder, and deep enough to name a tile.
+  bool may_name_tile(std::string_view path) const;
+
  private:
   /// Text, then one variable or none, then text.
   struct Segment {

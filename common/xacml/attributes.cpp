@@ -27,6 +27,11 @@ void Bag::add_text(std::string_view text) {
   }
 }
 
+void Bag::add_caseless(std::string_view text) {
+  if (key_.type != Type::string) return add_copy(text);
+  add(Value::caseless(arena_.copy(text)));
+}
+
 void Bag::add_time(Time time) {
   if (!is_point_in_time(key_.type)) return add_copy(format_time(time));
   add(Value::moment(key_.type, moment_at(key_.type, time)));

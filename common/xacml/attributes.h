@@ -38,6 +38,8 @@ class Bag {
   /// `text` is not copied, and must live until the decision returns. NaN and INF are no numbers.
   void add_text(std::string_view text);
   void add_copy(std::string_view text) { add_text(arena_.copy(text)); }
+  /// A copy of a word that the application reads in any case: see Value::caseless().
+  void add_caseless(std::string_view text);
   /// Converts to a time, a date, a dateTime or a string, in UTC.
   void add_time(Time time);
   void add_geometry(std::shared_ptr<const geo::Geometry> geometry);

@@ -46,6 +46,8 @@ struct DecisionOptions {
   bool list_policies = false;
   /// If set, receives lines for people that tell what each rule gave, and why. This is slow.
   std::vector<std::string>* trace = nullptr;
+  /// The index may fetch attributes for rules that come after the one that decides.
+  bool use_index = true;
 };
 
 /// Compiled policies. They never change, and any number of threads may decide at once.

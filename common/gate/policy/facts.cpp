@@ -122,7 +122,7 @@ Result<void> Facts::add_action(const Question& question, const Reading& reading,
     return {};
   }
   // PHP finds the function for an operation in any case.
-  for (const std::string& spelled : question.spelling.of_word(name)) values.add_copy(spelled);
+  for (const std::string& spelled : question.spelling.of_word(name)) values.add_caseless(spelled);
   return {};
 }
 

@@ -42,14 +42,13 @@ class RequestAttributes final : public xacml::AttributeSource {
   const xacml::Term* last_subject_ = nullptr;
 };
 
-}  // namespace
-
-Result<Ruling> ask_policy(Exchange& exchange, Facts& facts, const Reading& reading,
-                          const LoadedPolicy& loaded, const std::string& path) {
+Result<Ruling> ruling_of(const Exchange& exchange, Facts& facts, const Reading& reading,
+                         const LoadedPolicy& loaded, const std::string& path, bool use_index) {
   RequestAttributes attributes(exchange.pass, facts, reading, loaded);
-  Ruling ruling{.decision = loaded.policy->decide(attributes, {.now = exchange.now}),
-                .headers = loaded.headers,
-                .depends_on_user = loaded.asks_about_user};
+  Ruling ruling{
+      .decision = loaded.policy->decide(attributes, {.now = exchange.now, .use_index = use_index}),
+      .headers = loaded.headers,
+      .depends_on_user = loaded.asks_about_user};
   PEP_CHECK(attributes.outcome());
   const xacml::Origin* origin = ruling.decision.origin;
   ruling.rule = origin == nullptr || origin->line == 0 ? path : xacml::to_text(*origin);
@@ -58,6 +57,16 @@ Result<Ruling> ask_policy(Exchange& exchange, Facts& facts, const Reading& readi
     ruling.attribute = xacml::to_text(*attributes.last_subject());
   }
   return ruling;
+}
+
+}  // namespace
+
+Result<Ruling> ask_policy(Exchange& exchange, Facts& facts, const Reading& reading,
+                          const LoadedPolicy& loaded, const std::string& path) {
+  Result<Ruling> ruling = ruling_of(exchange, facts, reading, loaded, path, true);
+  if (ruling || ruling.error().code == code::interrupted) return ruling;
+  // What could not be read may matter only to rules after the one that decides.
+  return ruling_of(exchange, facts, reading, loaded, path, false);
 }
 
 }  // namespace pep::gate::policy

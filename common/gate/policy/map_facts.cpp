@@ -33,13 +33,14 @@ Result<void> add_map_body(const Exchange& exchange, RequestBody& body, ogc::Inpu
 }
 
 void add_spelled(const Question& question, std::string_view word, xacml::Bag& values) {
-  for (const std::string& spelled : question.spelling.of_word(word)) values.add_copy(spelled);
+  for (const std::string& spelled : question.spelling.of_word(word)) values.add_caseless(spelled);
 }
 
 Result<void> add_layers(const ogc::Request& request, const Question& question, xacml::Bag& values) {
   PEP_ASSIGN(const std::vector<std::string> layers, ogc::layers_of(request));
   for (const std::string& layer : layers) {
-    for (const std::string& spelled : question.spelling.of_layer(layer)) values.add_copy(spelled);
+    for (const std::string& spelled : question.spelling.of_layer(layer))
+      values.add_caseless(spelled);
   }
   return {};
 }

@@ -81,7 +81,7 @@ class Decider final : public Evaluator {
       : Evaluator(source, arena, options.now),
         program_(program),
         options_(options),
-        takes_shortcuts_(!program.plain && options.trace == nullptr),
+        takes_shortcuts_(!program.plain && options.use_index && options.trace == nullptr),
         nesting_(nesting),
         pending_(arena),
         applied_(arena) {}
@@ -111,7 +111,7 @@ class Decider final : public Evaluator {
       return fail(code::too_large, "decisions are nested too deeply");
     }
     PEP_ASSIGN(const auto replaced, replace_category(source(), category, attributes));
-    const DecisionOptions options{.now = options_.now};
+    const DecisionOptions options{.now = options_.now, .use_index = options_.use_index};
     Decider inner(program_, *replaced, arena(), options, nesting_ + 1);
     inner.spend(inner.steps_left() - steps_left());
     const Outcome outcome = inner.visit(*program_.root);

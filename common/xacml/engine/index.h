@@ -47,7 +47,8 @@ struct ProbeTable {
   std::span<const Child> on_fault;
 };
 
-/// The hash of a prefix, or of a suffix from its end, one byte at a time (FNV-1a).
+/// The hash of a prefix, or of a suffix from its end, one byte at a time (FNV-1a). It does not
+/// tell capitals from small letters, so that it serves caseless values too.
 class AffixHash {
  public:
   explicit AffixHash(bool is_suffix) : is_suffix_(is_suffix), state_(is_suffix ? 1 : 2) {}
@@ -55,8 +56,9 @@ class AffixHash {
   /// `size` never falls from one call to the next.
   uint64_t of(std::string_view text, size_t size) {
     for (; done_ < size; ++done_) {
+      constexpr uint8_t kCaseBit = 0x20;
       const auto byte = static_cast<uint8_t>(text[is_suffix_ ? text.size() - 1 - done_ : done_]);
-      state_ = (state_ ^ byte) * 0x100000001b3;
+      state_ = (state_ ^ (byte | kCaseBit)) * 0x100000001b3;
     }
     return state_ ^ state_ >> 32;
   }

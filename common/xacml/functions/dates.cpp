@@ -74,10 +74,13 @@ void add_date_functions(FunctionTable& table) {
     }
   }
   const Shape time = one(Type::time);
-  table.push_back({standard_function(2, "time-in-range"),
-                   one(Type::boolean),
-                   {time, time, time},
-                   time_is_in_range});
+  // Policies for XACML 2.0 have it under both versions.
+  for (const int version : {1, 2}) {
+    table.push_back({standard_function(version, "time-in-range"),
+                     one(Type::boolean),
+                     {time, time, time},
+                     time_is_in_range});
+  }
 
   const auto add_zoned = [&](std::string_view id, Type result, Value (*run)(const Call&)) {
     table.push_back({.id = std::string(id),

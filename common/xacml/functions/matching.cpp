@@ -1,5 +1,7 @@
 // XACML 3.0 A.3.13 and A.3.14.
 
+#include <algorithm>
+
 #include "base/text.h"
 #include "xacml/functions/schema_pattern.h"
 #include "xacml/functions/tables.h"
@@ -14,10 +16,14 @@ Result<const void*> prepare_pattern(const Value& expression, Arena& arena) {
   return arena.keep(std::make_shared<SchemaPattern>(std::move(pattern)));
 }
 
+Value find_pattern(const SchemaPattern& pattern, const Value& value) {
+  return Value::boolean(value.is_caseless() ? pattern.is_found_in_any_case(value.text())
+                                            : pattern.is_found_in(value.written()));
+}
+
 Value matches_schema_pattern(const Call& call) {
   if (call.prepared != nullptr) {
-    const auto& pattern = *static_cast<const SchemaPattern*>(call.prepared);
-    return Value::boolean(pattern.is_found_in(call[1].written()));
+    return find_pattern(*static_cast<const SchemaPattern*>(call.prepared), call[1]);
   }
   constexpr size_t kStepsPerByte = 200;
   if (!call.workspace.spend(kStepsPerByte * (call[0].text().size() + 1))) {
@@ -25,7 +31,7 @@ Value matches_schema_pattern(const Call& call) {
   }
   const Result<SchemaPattern> pattern = SchemaPattern::compile(call[0].text());
   if (!pattern) return call.fail(pattern.error().reason);
-  return Value::boolean(pattern->is_found_in(call[1].written()));
+  return find_pattern(*pattern, call[1]);
 }
 
 Value matches_x500_name(const Call& call) {
@@ -62,6 +68,12 @@ void add_matching_functions(FunctionTable& table) {
          .role = is_name ? Function::Role::plain : Function::Role::matches_pattern,
          .prepare = prepare_pattern});
   }
+  // The name in XACML 1.0, which policies that were carried over still have.
+  Function renamed =
+      *std::ranges::find(table, standard_function(1, "string-regexp-match"), &Function::id);
+  renamed.id = standard_function(1, "regexp-string-match");
+  table.push_back(std::move(renamed));
+
   const Shape x500 = one(Type::x500_name);
   const Shape mail = one(Type::rfc822_name);
   table.push_back({standard_function(1, "x500Name-match"), truth, {x500, x500}, matches_x500_name});

@@ -116,7 +116,9 @@ Result<CharacterSet> set_of_block(const std::string& name) {
 
 class PatternTranslator {
  public:
-  explicit PatternTranslator(std::string_view expression) : rest_(expression) {}
+  /// With `folds`, what meets a capital of ASCII meets its small letter. RE2's own option would
+  /// empty the classes that spell_set() writes as complements.
+  PatternTranslator(std::string_view expression, bool folds) : rest_(expression), folds_(folds) {}
 
   Result<std::string> translate() {
     std::string translated;
@@ -149,7 +151,10 @@ class PatternTranslator {
     }
     const bool escaped = rest_.starts_with('\\');
     PEP_ASSIGN(const char32_t code, next_literal());
-    if (!escaped && code < 0x80) return std::string(1, static_cast<char>(code));
+    if (!escaped && code < 0x80) {
+      const auto c = static_cast<char>(code);
+      return std::string(1, folds_ ? to_lower(c) : c);
+    }
     return fmt::format("\\x{{{:x}}}", uint32_t{code});
   }
 
@@ -175,6 +180,7 @@ class PatternTranslator {
     if (name.empty() || name.size() > 2 || !std::ranges::all_of(name, is_alpha)) {
       return fail(code::bad_value, "there is no category of characters \"{}\"", name);
     }
+    if (folds_ && name == "Lu") return set_of_categories({"Lu", "Ll"});
     return set_of_categories({name});
   }
 
@@ -202,6 +208,10 @@ class PatternTranslator {
     }
     if (last < first) return fail(code::bad_value, "a range of characters runs backwards");
     ranges.emplace_back(first, last);
+    if (folds_ && first <= U'Z' && last >= U'A') {
+      constexpr char32_t kToSmall = U'a' - U'A';
+      ranges.emplace_back(std::max(first, U'A') + kToSmall, std::min(last, U'Z') + kToSmall);
+    }
     return {};
   }
 
@@ -241,6 +251,7 @@ class PatternTranslator {
   }
 
   std::string_view rest_;
+  bool folds_;
 };
 
 /// Whether a `|` stands outside all groups. `translated` has no escaped or enclosed metacharacters.
@@ -288,7 +299,7 @@ Result<SchemaPattern> SchemaPattern::compile(std::string_view expression) {
                 printable(expression, 200), printable(problem, 200));
   };
   if (expression.size() > kMaxPatternSize) return refuse("it is longer than 16 KB");
-  const Result<std::string> translated = PatternTranslator(expression).translate();
+  const Result<std::string> translated = PatternTranslator(expression, false).translate();
   if (!translated) return refuse(translated.error().reason);
   Result<Pattern> pattern = Pattern::compile(*translated);
   if (!pattern) {
@@ -297,7 +308,12 @@ Result<SchemaPattern> SchemaPattern::compile(std::string_view expression) {
     reason.remove_prefix(reason.rfind("expression: ") + std::size("expression:"));
     return refuse(take_until(reason, ':'));
   }
-  return SchemaPattern(std::move(*pattern),
+  const Result<std::string> in_lower_case = PatternTranslator(expression, true).translate();
+  if (!in_lower_case) return refuse(in_lower_case.error().reason);
+  Result<Pattern> folded =
+      *in_lower_case == *translated ? pattern : Pattern::compile(*in_lower_case);
+  if (!folded) return refuse("it is too intricate");
+  return SchemaPattern(std::move(*pattern), std::move(*folded),
                        has_outer_alternative(*translated) ? "" : anchored_prefix(expression));
 }
 
@@ -305,6 +321,11 @@ bool SchemaPattern::is_found_in(std::string_view text) const {
   if (!text.starts_with(prefix_)) return false;
   if (is_utf8(text)) return pattern_.is_found_in(text);
   return pattern_.is_found_in(with_replacement_characters(text));
+}
+
+bool SchemaPattern::is_found_in_any_case(std::string_view text) const {
+  return starts_with_ignoring_case(text, prefix_) &&
+         folded_.is_found_in(to_lower(with_replacement_characters(text)));
 }
 
 }  // namespace pep::xacml

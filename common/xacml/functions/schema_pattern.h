@@ -16,15 +16,19 @@ class SchemaPattern {
 
   /// A byte that is not UTF-8 counts as the character U+FFFD.
   bool is_found_in(std::string_view text) const;
+  /// Likewise, but without telling the capitals of ASCII from its small letters.
+  bool is_found_in_any_case(std::string_view text) const;
 
   /// What every matching text begins with. It may be empty.
   const std::string& prefix() const { return prefix_; }
 
  private:
-  SchemaPattern(Pattern pattern, std::string prefix)
-      : pattern_(std::move(pattern)), prefix_(std::move(prefix)) {}
+  SchemaPattern(Pattern pattern, Pattern folded, std::string prefix)
+      : pattern_(std::move(pattern)), folded_(std::move(folded)), prefix_(std::move(prefix)) {}
 
   Pattern pattern_;
+  /// For a text that was put into lower case.
+  Pattern folded_;
   std::string prefix_;
 };
 

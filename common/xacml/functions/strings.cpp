@@ -33,12 +33,21 @@ Value concatenate_strings(const Call& call) {
   return string_result(call, whole);
 }
 
-Value has_start(const Call& call) {
-  return Value::boolean(call[1].text().starts_with(call[0].text()));
+/// Puts `test` to the second argument, the whole, and the first, the part.
+template <typename Test>
+Value test_part(const Call& call, Test test) {
+  if (!call[1].is_caseless()) return Value::boolean(test(call[1].text(), call[0].text()));
+  return Value::boolean(test(to_lower(call[1].text()), to_lower(call[0].text())));
 }
-Value has_end(const Call& call) { return Value::boolean(call[1].text().ends_with(call[0].text())); }
+
+Value has_start(const Call& call) {
+  return test_part(call, [](std::string_view a, std::string_view b) { return a.starts_with(b); });
+}
+Value has_end(const Call& call) {
+  return test_part(call, [](std::string_view a, std::string_view b) { return a.ends_with(b); });
+}
 Value has_part(const Call& call) {
-  return Value::boolean(contains(call[1].text(), call[0].text()));
+  return test_part(call, [](std::string_view a, std::string_view b) { return contains(a, b); });
 }
 
 /// Where the character at `position` begins; the end of the text is a position too.

@@ -64,6 +64,12 @@ class Value {
   static Value moment(Type type, const Moment& moment);
   /// A string, a URI, or the bytes of a binary type. `text` is not copied.
   static Value text(Type type, std::string_view text) { return {type, text.data(), text.size()}; }
+  /// A string whose ASCII letters meet a pattern, or a part of a text, in either case.
+  static Value caseless(std::string_view text) {
+    Value value(Type::string, text.data(), text.size());
+    value.number_ = 1;
+    return value;
+  }
   /// An X.500 name, a mail address, an IP address or a host: as written, and in the form that is
   /// compared.
   static Value name(Type type, std::string_view written, std::string_view normal, Arena& arena);
@@ -80,6 +86,7 @@ class Value {
   Type type() const { return type_; }
   bool is_bag() const { return form_ == Form::bag; }
   bool is_fault() const { return form_ == Form::fault; }
+  bool is_caseless() const { return type_ == Type::string && number_ != 0; }
 
   bool boolean() const { return number_ != 0; }
   /// Also the months of a yearMonthDuration.

@@ -37,7 +37,15 @@ def config():
             PepHeader X-End resource.end
         """),
         Location("/required/", "PepProtocol ogc\nPepRequire resource.layers Roads"),
+        Location("/names/", "PepProtocol ogc\nPepPolicy @dir@/names.rules"),
         files={
+            "names.rules": """
+                permit if param.key == "master"
+                deny if param.layers matches ".*Secret[A-Z].*" or param.format matches "image/tif+"
+                deny if param.layers starts-with "HR:" or param.layers ends-with "__Raw"
+                permit if param.layers in ["roads", "rivers"]
+                permit if param.layers starts-with "Open_"
+            """,
             "alps.wkt": "POLYGON((0 40, 25 40, 25 60, 0 60, 0 40))",
             "maps.rules": """
                 deny if param.layers == "Bases" because "No bases"
@@ -111,6 +119,27 @@ def test_no_spelling_of_a_layer_gets_round_a_deny(site, browser, app, sent):
 def test_other_requests_are_refused(site, browser, app, sent, refusal):
     assert send(browser, site, sent).refusal == refusal
     assert app.requests == []
+
+
+@pytest.mark.parametrize("layers", [
+    "open_SecretA", "OPEN_secreta", "roads&FORMAT=Image/TIFF", "hr:roads", "open_a__raw",
+    "open_:bases", "private__roads"])
+def test_no_case_or_prefix_gets_round_a_pattern_or_a_beginning(site, browser, layers):
+    url = site.url(f"/names/?{MAP}&LAYERS=")
+    assert browser.call(url + layers).refusal == DENIED
+    assert browser.call(url + "ms:OPEN_a").echo
+
+
+def test_what_only_a_later_rule_cannot_read_refuses_nothing(site, browser):
+    url = site.url(f"/names/?{MAP}&LAYERS=roads&SLD=style.xml")
+    assert browser.call(url).refusal == (403, "unclear_request")
+    assert browser.call(url + "&key=master").echo
+
+
+@pytest.mark.parametrize("ending", [".png;x", ".jpeg", ".png/WMTSCapabilities.xml"])
+def test_a_harmless_query_does_not_cover_a_tile(site, browser, ending):
+    url = site.url(f"/ows/tiles/bases/WebMercatorQuad/5/11/16{ending}?request=GetCapabilities")
+    assert browser.call(url).refusal == AMBIGUOUS
 
 
 def test_a_request_is_not_split_between_query_and_body(site, browser):

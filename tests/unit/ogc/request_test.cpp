@@ -92,6 +92,9 @@ TEST(OgcRequest, RefusesWhatServersReadDifferently) {
            {wfs("1.1.0", "GetFeature", "<w:Query typeName='a' w:typename='b'/>"), "twice"},
            {"<GetCoverage><CoverageId>a<!-- -->b</CoverageId></GetCoverage>", "pieces"},
            {"/wmts/a/2020/b/1/2/3.png?layer=b", "beside the path"},
+           {"/wmts/a/2020/b/1/2/3.png;x?request=GetCapabilities", "fits no template"},
+           {"/WMTS/a/b/1/2/3.jpeg?request=GetCapabilities", "fits no template"},
+           {"/wmts/a/2020/b/1/2/3.png/WMTSCapabilities.xml", "fits no template"},
        }) {
     EXPECT_TRUE(refused(Sent(text).request, code::ambiguous_request, mention)) << text;
   }
@@ -156,17 +159,22 @@ TEST(OgcSpelling, GivesANameAsThePolicyWritesIt) {
   for (const auto& [name, expected] : Cases{
            {"ROADS", "Roads"},
            {"ms:roads", "Roads"},
-           {"ws__roads", "Roads"},
+           {"ws__roads", "Roads|ws__roads"},
            {"TOPP:states", "topp:States"},
            {"states", "topp:States|states"},
            {"x:states", "topp:States|states"},
-           {"ms:SECRET_Plans_RAW", "Secret_plans_Raw"},
+           {"ms:SECRET_Plans_RAW", "secret_plans_raw"},
            {"HR:Pay", "hr:pay"},
+           {"HR:ROADS", "Roads|hr:roads"},
+           {"Secret_:Pay", "secret_:pay|pay"},
+           {"plans__Old", "plans__old|old"},
            {"ms:Other", "other"},
        }) {
     EXPECT_EQ(join(spelling.of_layer(name), "|"), expected) << name;
   }
   EXPECT_EQ(join(spelling.of_word("Other"), "|"), "Other");
+  const std::vector<std::string> pattern{"^(hr|pay):.*$", "Roads"};
+  EXPECT_EQ(join(Spelling(pattern).of_layer("pay:roads"), "|"), "Roads|pay:roads");
 }
 
 #if PEP_GEOMETRY

@@ -1,7 +1,10 @@
 // What the conformance cases leave out: the edges of the standard functions, and GeoXACML.
 
+#include <array>
+
 #include "base/file.h"
 #include "geo/geometry.h"
+#include "xacml/functions/schema_pattern.h"
 #include "xacml/policies.h"
 
 namespace pep::xacml::testing {
@@ -91,7 +94,75 @@ TEST(Functions, FollowTheStandardAtTheEdges) {
           {"any-of-all", "function integer-greater-than|integer[] 3;5|integer[] 1;4", "true"},
           {"all-of-all", "function integer-greater-than|integer[] 3;5|integer[] 1;4", "false"},
           {"map", "function integer-subtract|integer 10|integer[] 1;2", "9,8"},
+          {"dayTimeDuration-set-equals", "dayTimeDuration[] P1D;PT24H|dayTimeDuration[] PT1440M",
+           "true"},
+          {"yearMonthDuration-set-equals", "yearMonthDuration[] P1Y|yearMonthDuration[] P12M;P1M",
+           "false"},
+          {"dateTime-add-yearMonthDuration",
+           "dateTime 2002-03-22T08:23:47-05:00|yearMonthDuration -P1Y2M",
+           "2001-01-22T08:23:47-05:00"},
+          {"ipAddress-one-and-only", "ipAddress[] 10.0.0.1/255.0.0.0:80", "10.0.0.1/255.0.0.0:80"},
+          {"dnsName-bag-size", "dnsName[] *.example.org;a:-80", "2"},
+          {"anyURI-regexp-match", "string ^https?://a/|anyURI http://a/b", "true"},
+          {"dnsName-regexp-match", "string org:8|dnsName a.org:80-90", "true"},
+          {"rfc822Name-regexp-match", "string @A\\.ORG$|rfc822Name b@A.ORG", "true"},
+          {"x500Name-regexp-match", "string ^CN=A, O|x500Name CN=A, O=B", "true"},
+          {"regexp-string-match", "string ^a|string ba", "false"},
+          {"urn:oasis:names:tc:xacml:1.0:function:time-in-range",
+           "time 10:00:00|time 09:00:00|time 10:00:00", "true"},
       });
+}
+
+TEST(Functions, ConvertEachTypeFromAStringAndBack) {
+  const std::array<std::string, 3> cases[] = {
+      {"boolean", "0", "false"},
+      {"integer", "+007", "7"},
+      {"double", "-0.05", "-5.0E-2"},
+      {"time", "01:30:00.50+02:00", "23:30:00.5Z"},
+      {"date", "2002-03-22-05:00", "2002-03-22-05:00"},
+      {"dateTime", "2002-03-22T24:00:00", "2002-03-23T00:00:00"},
+      {"anyURI", "http://a/b", "http://a/b"},
+      {"dayTimeDuration", "-PT90M", "-PT1H30M"},
+      {"yearMonthDuration", "P0Y", "P0M"},
+      {"x500Name", "CN=A, O=B", "CN=A, O=B"},
+      {"rfc822Name", "A@B.org", "A@B.org"},
+      {"ipAddress", "10.0.0.1:80", "10.0.0.1:80"},
+      {"dnsName", "*.B.org:80-", "*.B.org:80-"}};
+  for (const auto& [type, text, canonical] : cases) {
+    const std::string convert = type + "-from-string";
+    EXPECT_EQ(result_of(call("string-from-" + type, call(convert, value("string", text)))),
+              canonical);
+    if (type != "anyURI") {
+      EXPECT_EQ(result_of(call(convert, value("string", "?"))), "syntax-error") << type;
+    }
+  }
+}
+
+TEST(Functions, AccessPermittedAsksThePolicyAboutOtherAttributes) {
+  const auto has_role = [](std::string_view role) {
+    return call("string-is-in", value("string", role) + designator("string", "role"));
+  };
+  const auto deputy_of = [&](std::string_view role) {
+    const std::string attributes = fmt::format(
+        "<![CDATA[<Attribute AttributeId='role'>{}</Attribute>]]>", value("string", role));
+    const std::string permitted =
+        call("access-permitted", value("anyURI", category::kSubject) + value("string", attributes));
+    const Loaded policy =
+        must(load_text("p.xml", policy_of(rule_if(has_role("staff")) +
+                                          rule_if(call("and", has_role("deputy") + permitted)))));
+    return decide(*policy, "subject.role=deputy").effect;
+  };
+  EXPECT_EQ(deputy_of("staff"), Effect::permit);
+  EXPECT_EQ(deputy_of("guest"), Effect::not_applicable);
+}
+
+TEST(SchemaPattern, MatchesInAnyCaseOnlyWhenAskedTo) {
+  const SchemaPattern pattern = must(SchemaPattern::compile("^Ab[C-E][^F][a-z-[G]]\\p{Lu}$"));
+  EXPECT_TRUE(pattern.is_found_in("AbCfgX"));
+  EXPECT_FALSE(pattern.is_found_in("aBdxHx"));
+  EXPECT_TRUE(pattern.is_found_in_any_case("aBdxHx"));
+  EXPECT_FALSE(pattern.is_found_in_any_case("aBdfHx"));
+  EXPECT_FALSE(pattern.is_found_in_any_case("aBdxgx"));
 }
 
 #define PEP_SQUARE "geometry POLYGON((0 0, 4 0, 4 4, 0 4, 0 0))"
