@@ -1,10 +1,33 @@
 #include "gate/federation/document_source.h"
 
 #include <malloc.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <cstdlib>
+#include <memory>
+#include <vector>
 
 #include "gate/federation/acceptance.h"
 
 namespace pep::gate::federation {
+namespace {
+
+// An aggregate leaves tens of megabytes of free blocks, which the allocator would keep for ever.
+// malloc_trim() passes over the free end of a thread's heap, so that is taken and emptied first.
+void return_free_memory() {
+  constexpr size_t kBlockSize = size_t{1} << 20;
+  const auto page_size = static_cast<size_t>(sysconf(_SC_PAGESIZE));
+  std::vector<std::unique_ptr<void, decltype(&free)>> blocks;
+  for (size_t left = mallinfo2().fordblks / kBlockSize; left > 0; --left) {
+    void* block = blocks.emplace_back(aligned_alloc(page_size, kBlockSize), &free).get();
+    if (block != nullptr) madvise(block, kBlockSize, MADV_DONTNEED);
+  }
+  blocks.clear();
+  malloc_trim(0);
+}
+
+}  // namespace
 
 IndexPtr DocumentSource::index() const {
   const std::lock_guard lock(mutex_);
@@ -40,9 +63,8 @@ void DocumentSource::adopt(const IndexPtr& copy) {
 Result<IndexPtr> DocumentSource::publish(std::vector<saml::IdentityProvider> providers,
                                          saml::Edition edition) {
   PEP_ASSIGN(IndexPtr copy, files_.save(saml::write_index(providers, std::move(edition))));
-  // An aggregate leaves many small free blocks, which the allocator would keep for ever.
   providers = std::vector<saml::IdentityProvider>();
-  malloc_trim(0);
+  return_free_memory();
   adopt(copy);
   report(Level::info, fmt::format("indexed {}: {} identity providers", name(), copy->size()));
   return copy;
