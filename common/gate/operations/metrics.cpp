@@ -1,5 +1,6 @@
 // The location with PepMetrics. The figures are those of the whole server, not of one site.
 
+#include "gate/federation/federation.h"
 #include "gate/operations/exposition.h"
 #include "gate/operations/state.h"
 
@@ -89,6 +90,37 @@ void expose_certificates(Exposition& out, const std::deque<Site>& sites, Time no
   }
 }
 
+void expose_metadata(Exposition& out, const std::deque<Site>& sites, Time now) {
+  using Source = federation::SourceStatus;
+  std::vector<Source> sources;
+  for (const Site& site : sites) {
+    for (Source& source : federation::status(site, now)) sources.push_back(std::move(source));
+  }
+  const auto gauge = [&](std::string_view name, std::string_view help, const auto& value_of) {
+    out.family(name, "gauge", help);
+    for (const Source& source : sources) {
+      const std::optional<int64_t> value = value_of(source);
+      if (value) out.sample({{"source", source.name}}, *value);
+    }
+  };
+  const auto span = [](std::optional<Time> from, std::optional<Time> to) {
+    return from && to ? std::optional(seconds_between(*from, *to)) : std::nullopt;
+  };
+  gauge("metadata_up", "Whether logins can use a source of metadata.",
+        [](const Source& source) { return source.usable ? 1 : 0; });
+  gauge("metadata_fresh", "Whether its last refresh worked.",
+        [](const Source& source) { return source.fresh ? 1 : 0; });
+  gauge("metadata_providers", "Its identity providers.",
+        [](const Source& source) { return figure(source.providers); });
+  gauge("metadata_age_seconds", "Time since its last refresh.",
+        [&](const Source& source) { return span(source.refreshed, now); });
+  gauge("metadata_seconds_left", "Time until its validUntil.",
+        [&](const Source& source) { return span(now, source.valid_until); });
+  gauge("metadata_certificate_seconds_left",
+        "Time until the certificate of its signer, or of its only provider, expires.",
+        [&](const Source& source) { return span(now, source.certificate_expires); });
+}
+
 }  // namespace
 
 Result<Response> serve(Exchange& exchange) {
@@ -108,6 +140,7 @@ Result<Response> serve(Exchange& exchange) {
   expose_histogram(out, "endpoint", state.counters->histogram(Work::endpoint));
   expose_store(out, exchange, state.stores);
   expose_certificates(out, sites, exchange.now);
+  expose_metadata(out, sites, exchange.now);
   return Response{200, std::string(Exposition::kContentType), out.finish()};
 }
 

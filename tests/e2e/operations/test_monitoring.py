@@ -15,7 +15,7 @@ from harness import Browser, Config, Location, Site, key_pair, scratch_folder, w
 from harness.paths import WORKER_USER, write_file
 
 PLACES = [Location("/", "PepAuth sso"),
-          Location("/staff/", "PepRequire subject.role staff"),
+          Location("/admin/", "PepRequire subject.role admin"),
           Location("/open/", "PepAuth off"),
           Location("/closed/", "PepAuth off\nPepRequire param.key right"),
           Location("/metrics/", "PepAuth off\nPepMetrics on", backend=None),
@@ -53,7 +53,7 @@ def scrape(site):
 def test_a_visit_is_told_line_by_line(server, site, browser, idp, audit):
     browser.login(site.url("/page?access_token=hush"), name_id='Zoë "李"')
     secrets = ["hush", *(cookie.value for cookie in browser.cookies)]
-    refusal = browser.get(site.url("/staff/a%0Ab"), {"Authorization": "Bearer hush"})
+    refusal = browser.get(site.url("/admin/a%0Ab"), {"Authorization": "Bearer hush"})
     browser.get(site.url("/open/"))
     browser.get(site.endpoint("logout"))
 
@@ -65,7 +65,7 @@ def test_a_visit_is_told_line_by_line(server, site, browser, idp, audit):
         assert datetime.datetime.fromisoformat(event["time"]).tzinfo == datetime.timezone.utc
     assert (permit["method"], permit["path"]) == ("GET", "/page")
     assert (denial["status"], denial["code"], denial["path"], denial["reference"]) == (
-        403, "access_denied", "/staff/a\nb", refusal.reference)
+        403, "access_denied", "/admin/a\nb", refusal.reference)
     assert server.config_file.name in denial["rule"]
     assert not any(secret in json.dumps(events) for secret in secrets)
 
@@ -126,7 +126,7 @@ def test_metrics_sum_over_workers_and_outlast_a_reload(server, site, browser):
     browser.login(site.url("/"))
     Browser().login(site.url("/"), audience="urn:example:other")
     with concurrent.futures.ThreadPoolExecutor(6) as pool:
-        list(pool.map(browser.get, [site.url("/")] * 30 + [site.url("/staff/")] * 3))
+        list(pool.map(browser.get, [site.url("/")] * 30 + [site.url("/admin/")] * 3))
     browser.get(site.url("/open/"))
     server.reload()
     after = scrape(site)
