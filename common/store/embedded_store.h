@@ -13,7 +13,7 @@ inline constexpr size_t kMaxEmbeddedSize = (sizeof(size_t) > 4 ? size_t{8} : 1) 
 
 /// The store in the file store.lmdb of `folder`. Call it after fork(), once in a process. A thread
 /// of its own sweeps and extends records. While the file cannot be opened every call fails, and
-/// that thread keeps trying.
+/// that thread keeps trying. It also sets a damaged file aside, and follows one that is replaced.
 std::unique_ptr<Store> open_embedded_store(const std::string& folder, const Clock& clock, Log& log,
                                            size_t max_size = kMaxEmbeddedSize);
 

@@ -2,12 +2,18 @@
 
 #include <fcntl.h>
 
+#include <cerrno>
+
+#include "base/file.h"
+
 namespace pep::store::lmdb {
 namespace {
 
 // One for each thread of each worker that reads.
 constexpr unsigned kMaxReaders = 8192;
 constexpr unsigned kMaxTables = 8;
+// A cache line for each reader, and a header.
+constexpr off_t kLockFileSize = off_t{kMaxReaders} * 64 + 4096;
 
 MDB_val to_val(std::string_view bytes) { return {bytes.size(), const_cast<char*>(bytes.data())}; }
 
@@ -15,14 +21,29 @@ std::string_view from_val(const MDB_val& val) {
   return {static_cast<const char*>(val.mv_data), val.mv_size};
 }
 
+bool is_damage(int status) {
+  return status == MDB_INVALID || status == MDB_CORRUPTED || status == MDB_PAGE_NOTFOUND ||
+         status == MDB_CURSOR_FULL || status == MDB_INCOMPATIBLE;
+}
+
+// LMDB would leave holes in it and write through a mapping, which on a full disk raises SIGBUS.
+Result<void> allocate_lock_file(const std::string& path) {
+  const Descriptor file(open((path + "-lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600));
+  if (!file) return check(errno);
+  const bool is_allocated = fallocate(file.get(), 0, 0, kLockFileSize) == 0;
+  return check(is_allocated || errno == EOPNOTSUPP ? MDB_SUCCESS : errno);
+}
+
 }  // namespace
 
 Result<void> check(int status) {
   if (status == MDB_SUCCESS) return {};
-  return fail(code::store_unavailable, "LMDB: {}", mdb_strerror(status));
+  const Code kind = is_damage(status) ? code::damaged_record : code::store_unavailable;
+  return fail(kind, "LMDB: {}", mdb_strerror(status));
 }
 
 Result<Environment> open_environment(const std::string& path, size_t max_size) {
+  PEP_CHECK(allocate_lock_file(path));
   MDB_env* created = nullptr;
   PEP_CHECK(check(mdb_env_create(&created)));
   Environment environment(created);
@@ -37,6 +58,13 @@ Result<Environment> open_environment(const std::string& path, size_t max_size) {
   PEP_CHECK(check(mdb_env_get_fd(created, &file)));
   fcntl(file, F_SETFD, FD_CLOEXEC);
   return environment;
+}
+
+bool is_in_healthy_use(MDB_env* environment) {
+  int dead = 0;
+  MDB_envinfo info{};
+  return mdb_reader_check(environment, &dead) == MDB_SUCCESS && dead == 0 &&
+         mdb_env_info(environment, &info) == MDB_SUCCESS && info.me_numreaders > 0;
 }
 
 Result<Transaction> Transaction::begin(MDB_env* environment, unsigned flags) {
@@ -84,6 +112,12 @@ Result<void> Transaction::walk(MDB_dbi table, std::string_view prefix, const Ste
     status = mdb_cursor_get(opened, &key, &value, MDB_NEXT);
   }
   return check(status == MDB_NOTFOUND ? MDB_SUCCESS : status);
+}
+
+Result<size_t> Transaction::count(MDB_dbi table) {
+  MDB_stat figures{};
+  PEP_CHECK(check(mdb_stat(handle_.get(), table, &figures)));
+  return figures.ms_entries;
 }
 
 Result<void> Transaction::commit() { return check(mdb_txn_commit(handle_.release())); }

@@ -16,10 +16,18 @@ namespace pep::store::lmdb {
 
 using Environment = Handle<MDB_env, mdb_env_close>;
 
+/// Fails with damaged_record for a fault in the file, and else with store_unavailable.
 Result<void> check(int status);
 
 /// A process must not open one file twice, nor use an environment across fork().
 Result<Environment> open_environment(const std::string& path, size_t max_size);
+
+/// Whether another process has read from it, and none has died while it had it open. This frees the
+/// slots of the dead.
+bool is_in_healthy_use(MDB_env* environment);
+
+/// LMDB's own list of free pages, which only a reader may walk.
+inline constexpr MDB_dbi kFreePages = 0;
 
 /// Aborts unless committed. Views that it gives end with it, or with its next write.
 class Transaction {
@@ -37,6 +45,8 @@ class Transaction {
   Result<void> erase(MDB_dbi table, std::string_view key);
   /// In key order, over the keys that begin with `prefix`.
   Result<void> walk(MDB_dbi table, std::string_view prefix, const Step& step);
+  /// As the table's header has it.
+  Result<size_t> count(MDB_dbi table);
   Result<void> commit();
 
  private:

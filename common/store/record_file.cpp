@@ -1,5 +1,9 @@
 #include "store/record_file.h"
 
+#include <zlib.h>
+
+#include <algorithm>
+
 #include "store/condition.h"
 
 namespace pep::store {
@@ -9,11 +13,12 @@ using lmdb::Transaction;
 
 constexpr std::string_view kFileFormat = "1";
 constexpr size_t kTimeSize = 8;
+constexpr size_t kChecksumSize = 4;
 
 std::string after_time(Time time, std::string_view rest) {
   const auto count = static_cast<uint64_t>(std::max<int64_t>(time.time_since_epoch().count(), 0));
   std::string bytes;
-  bytes.reserve(kTimeSize + rest.size());
+  bytes.reserve(kTimeSize + rest.size() + kChecksumSize);
   for (int shift = 56; shift >= 0; shift -= 8) bytes += static_cast<char>(count >> shift);
   return bytes.append(rest);
 }
@@ -26,10 +31,40 @@ Time leading_time(std::string_view bytes) {
   return Time(Duration(static_cast<int64_t>(count)));
 }
 
-Record decode_stored(std::string_view bytes) {
-  // A record too short for its time counts as long expired.
-  if (bytes.size() < kTimeSize) return {};
-  return {std::string(bytes.substr(kTimeSize)), leading_time(bytes)};
+// LMDB has none of its own, and one changed byte could turn a user into another.
+std::string checksum_of(std::string_view key, std::string_view bytes) {
+  uLong sum = 0;
+  for (const std::string_view part : {key, bytes}) {
+    sum = crc32_z(sum, reinterpret_cast<const Bytef*>(part.data()), part.size());
+  }
+  std::string checksum;
+  for (int shift = 24; shift >= 0; shift -= 8) checksum += static_cast<char>(sum >> shift);
+  return checksum;
+}
+
+std::string encode_stored(std::string_view key, const Record& record) {
+  std::string bytes = after_time(record.expires, record.value);
+  bytes += checksum_of(key, bytes);
+  return bytes;
+}
+
+Result<Record> decode_stored(std::string_view key, std::string_view bytes) {
+  const std::string_view content = bytes.substr(0, bytes.size() - kChecksumSize);
+  if (bytes.size() < kTimeSize + kChecksumSize || !bytes.ends_with(checksum_of(key, content))) {
+    return fail(code::damaged_record, "a record of the store does not match its checksum");
+  }
+  return Record{std::string(content.substr(kTimeSize)), leading_time(content)};
+}
+
+Result<void> check_size(Transaction& transaction, MDB_dbi table) {
+  size_t found = 0;
+  PEP_CHECK(transaction.walk(table, "", [&](std::string_view, std::string_view) {
+    ++found;
+    return true;
+  }));
+  PEP_ASSIGN(const size_t expected, transaction.count(table));
+  if (found == expected) return {};
+  return fail(code::damaged_record, "a table has {} of its {} entries", found, expected);
 }
 
 std::string member_prefix(std::string_view group) {
@@ -41,7 +76,8 @@ Result<void> check_file_format(Transaction& transaction) {
   PEP_ASSIGN(const auto version, transaction.get(table, "version"));
   if (!version) return transaction.put(table, "version", kFileFormat);
   if (*version == kFileFormat) return {};
-  return fail(code::damaged_record, "the store has format {}; this release reads format {}",
+  // Not damaged_record, for which the file would be set aside.
+  return fail(code::store_unavailable, "the store has format {}; this release reads format {}",
               *version, kFileFormat);
 }
 
@@ -56,6 +92,20 @@ Result<RecordFile> RecordFile::open(const std::string& path, size_t max_size) {
   PEP_ASSIGN(file.expiries_, transaction.open_table("expiries"));
   PEP_CHECK(transaction.commit());
   return file;
+}
+
+Result<void> RecordFile::check(const std::string& path, size_t max_size) {
+  PEP_ASSIGN(const RecordFile file, open(path, max_size));
+  PEP_CHECK(file.check_tables());
+  return file.scan("", Time::max(), {});
+}
+
+Result<void> RecordFile::check_tables() const {
+  PEP_ASSIGN(Transaction transaction, Transaction::read(environment_.get()));
+  for (const MDB_dbi table : {lmdb::kFreePages, records_, expiries_}) {
+    PEP_CHECK(check_size(transaction, table));
+  }
+  return {};
 }
 
 Store::Found RecordFile::find(std::string_view key, Time now) const {
@@ -97,10 +147,14 @@ Result<std::vector<std::string>> RecordFile::members(std::string_view group, Tim
 Result<void> RecordFile::scan(std::string_view prefix, Time now,
                               const Store::Visitor& visit) const {
   PEP_ASSIGN(Transaction transaction, Transaction::read(environment_.get()));
-  return transaction.walk(records_, prefix, [&](std::string_view key, std::string_view bytes) {
-    if (const Record record = decode_stored(bytes); record.expires > now) visit(key, record);
-    return true;
-  });
+  Result<Record> record = Record();
+  PEP_CHECK(transaction.walk(records_, prefix, [&](std::string_view key, std::string_view bytes) {
+    record = decode_stored(key, bytes);
+    if (record && record->expires > now) visit(key, *record);
+    return record.has_value();
+  }));
+  PEP_CHECK(std::move(record));
+  return {};
 }
 
 Result<size_t> RecordFile::sweep(Time time, size_t limit) const {
@@ -114,7 +168,11 @@ Result<size_t> RecordFile::sweep(Time time, size_t limit) const {
   PEP_ASSIGN(const std::vector<std::string> entries, due(transaction, time, limit));
   for (const std::string_view entry : entries) {
     PEP_CHECK(transaction.erase(expiries_, entry));
-    if (entry.size() > kTimeSize) PEP_CHECK(transaction.erase(records_, entry.substr(kTimeSize)));
+    if (entry.size() <= kTimeSize) continue;
+    // The record's own time decides, since only that has a checksum.
+    const std::string_view key = entry.substr(kTimeSize);
+    PEP_ASSIGN(const std::optional<Record> record, read(transaction, key));
+    if (record && record->expires < time) PEP_CHECK(transaction.erase(records_, key));
   }
   PEP_CHECK(transaction.commit());
   return entries.size();
@@ -129,7 +187,8 @@ Result<void> RecordFile::flush() const { return lmdb::check(mdb_env_sync(environ
 Store::Found RecordFile::read(Transaction& transaction, std::string_view key) const {
   PEP_ASSIGN(const auto bytes, transaction.get(records_, key));
   if (!bytes) return std::nullopt;
-  return decode_stored(*bytes);
+  PEP_ASSIGN(Record record, decode_stored(key, *bytes));
+  return record;
 }
 
 Result<bool> RecordFile::apply(Transaction& transaction, const Change& change, Time now) const {
@@ -153,7 +212,7 @@ Result<void> RecordFile::write(Transaction& transaction, std::string_view key,
   if (before) PEP_CHECK(transaction.erase(expiries_, after_time(before->expires, key)));
   if (!after) return transaction.erase(records_, key);
   PEP_CHECK(transaction.put(expiries_, after_time(after->expires, key), ""));
-  return transaction.put(records_, key, after_time(after->expires, after->value));
+  return transaction.put(records_, key, encode_stored(key, *after));
 }
 
 Result<std::vector<std::string>> RecordFile::due(Transaction& transaction, Time time,

@@ -8,7 +8,7 @@ namespace pep::store {
 /// The layout of the embedded store's file, format 1. A time is 8 bytes, big-endian milliseconds.
 ///
 ///   format    "version" -> "1"
-///   records   key -> time of expiry, value
+///   records   key -> time of expiry, value, CRC-32 of the key and those two (big-endian)
 ///   expiries  time of expiry, key -> nothing
 ///
 /// A member of a group is an empty record under "member:", the size of the group's key, ":", that
@@ -21,6 +21,8 @@ class RecordFile {
   };
 
   static Result<RecordFile> open(const std::string& path, size_t max_size);
+  /// Reads all of a file. Damage fails with damaged_record, if it does not crash the process.
+  static Result<void> check(const std::string& path, size_t max_size);
 
   Store::Found find(std::string_view key, Time now) const;
   Result<bool> commit(std::span<const Change> changes, Time now) const;
@@ -37,6 +39,7 @@ class RecordFile {
  private:
   explicit RecordFile(lmdb::Environment environment) : environment_(std::move(environment)) {}
 
+  Result<void> check_tables() const;
   Store::Found read(lmdb::Transaction& transaction, std::string_view key) const;
   Result<bool> apply(lmdb::Transaction& transaction, const Change& change, Time now) const;
   Result<void> write(lmdb::Transaction& transaction, std::string_view key,

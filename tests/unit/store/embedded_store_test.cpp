@@ -1,9 +1,14 @@
 #include "store/embedded_store.h"
 
+#include <sys/wait.h>
+#include <unistd.h>
+
 #include <atomic>
+#include <csignal>
+#include <filesystem>
 #include <thread>
 
-#include "store/record_file.h"
+#include "store/store_folder.h"
 #include "support/doubles.h"
 #include "support/files.h"
 #include "support/results.h"
@@ -89,6 +94,62 @@ TEST_F(EmbeddedStoreTest, FailsAndSaysWhyWhenItsFileIsNoStore) {
   reopen();
   EXPECT_TRUE(refused(store_->find("a"), code::store_unavailable, "store.lmdb"));
   EXPECT_TRUE(log_.mentions("store.lmdb"));
+}
+
+TEST_F(EmbeddedStoreTest, StaysClosedAfterDamageUntilUsedMessagesHaveExpired) {
+  store_.reset();
+  dir_.write("store.lmdb", std::string(20'000, 'x'));
+  reopen();
+  clock_.advance(store::kClosedAfterDamage - Duration(2000));
+  reopen();
+  EXPECT_TRUE(refused(store_->find("a"), code::store_unavailable, "a new one begins at"));
+  clock_.advance(Duration(2000));
+  reopen();
+  EXPECT_TRUE(commit({Kind::insert, "a", "", in(10)}));
+}
+
+TEST_F(EmbeddedStoreTest, LeavesTheLossOfALastingRecordToTheAdministrator) {
+  commit({Kind::put, "rules", "deny", store::kNever});
+  store_.reset();
+  dir_.write("store.lmdb", std::string(20'000, 'x'));
+  reopen();
+  clock_.advance(store::kClosedAfterDamage * 2);
+  reopen();
+  EXPECT_TRUE(refused(store_->find("rules"), code::store_unavailable, "role rules"));
+  std::filesystem::remove(dir_.path() + "/store.lmdb.damaged");
+  reopen();
+  EXPECT_EQ(value_of("rules"), "absent");
+}
+
+TEST_F(EmbeddedStoreTest, DoesNotTakeALaterFormatForDamage) {
+  store_.reset();
+  {
+    const auto file = must(store::lmdb::open_environment(dir_.path() + "/store.lmdb", 1 << 20));
+    auto transaction = must(store::lmdb::Transaction::write(file.get()));
+    must(transaction.put(must(transaction.open_table("format")), "version", "2"));
+    must(transaction.commit());
+  }
+  reopen();
+  EXPECT_TRUE(refused(store_->find("a"), code::store_unavailable, "format 2"));
+  EXPECT_FALSE(std::filesystem::exists(dir_.path() + "/store.lmdb.damaged"));
+}
+
+TEST(RecordFile, GoesOnAfterAProcessDiedWithTheWriteLock) {
+  const ScratchDir dir;
+  const std::string path = dir.path() + "/file";
+  const auto file = must(store::RecordFile::open(path, 1 << 20));
+  const Change change{Kind::insert, "once", "1", store::kNever};
+  const pid_t child = fork();
+  if (child == 0) {
+    const auto own = store::lmdb::open_environment(path, 1 << 20);
+    auto transaction = store::lmdb::Transaction::write(own->get());
+    if (transaction->put(*transaction->open_table("records"), "once", "half")) raise(SIGKILL);
+    _exit(1);
+  }
+  int status = 0;
+  waitpid(child, &status, 0);
+  ASSERT_TRUE(WIFSIGNALED(status));
+  EXPECT_TRUE(must(file.commit({&change, 1}, Time())));
 }
 
 TEST(RecordFile, SweepsOnlyWhatHasExpiredAndReusesTheSpace) {
