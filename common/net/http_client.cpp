@@ -1,14 +1,18 @@
 #include "net/http_client.h"
 
 #include <curl/curl.h>
+#include <fcntl.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <atomic>
+#include <map>
 #include <mutex>
 
 #include "base/handle.h"
 #include "base/text.h"
 #include "net/key_pins.h"
+#include "net/stall_guard.h"
 
 namespace pep::net {
 namespace {
@@ -27,6 +31,16 @@ std::string url_for_log(std::string_view url) {
   const size_t at = shown.rfind('@', shown.find('/', host));
   if (at != std::string::npos && at >= host) shown.erase(host, at + 1 - host);
   return shown;
+}
+
+std::string origin_in(std::string_view url) {
+  std::string shown = url_for_log(url);
+  return shown.erase(std::min(shown.find('/', shown.find("://") + 3), shown.size()));
+}
+
+// A CGI program must not inherit a connection to a peer.
+int close_on_exec(void* /*data*/, curl_socket_t socket, curlsocktype /*purpose*/) {
+  return fcntl(socket, F_SETFD, FD_CLOEXEC) == 0 ? CURL_SOCKOPT_OK : CURL_SOCKOPT_ERROR;
 }
 
 Result<HeaderList> header_list(const std::vector<Header>& headers) {
@@ -138,6 +152,7 @@ class Transfer {
     set(CURLOPT_XFERINFOFUNCTION, &should_stop);
     set(CURLOPT_XFERINFODATA, this);
     set(CURLOPT_NOPROGRESS, 0L);
+    set(CURLOPT_SOCKOPTFUNCTION, &close_on_exec);
   }
 
   Result<void> set_tls() {
@@ -237,12 +252,23 @@ class CurlClient final : public HttpClient {
     if (!is_web || has_control(request.url)) {
       return fail(code::bad_configuration, "it is not an http or https URL");
     }
+    StallGuard::Call call(guard_of(request.url));
+    if (!call.is_allowed()) {
+      return fail(code::peer_timeout, "it has stopped answering, and other calls are waiting");
+    }
     Easy easy = borrow();
     if (!easy) return fail(code::internal_error, "libcurl did not start");
     Result<HttpResponse> response = Transfer(easy.get(), request, cancelled_).run();
+    if (!response && response.error().code == code::peer_timeout) call.time_out();
     const std::lock_guard lock(mutex_);
     if (idle_.size() < kMaxIdleHandles) idle_.push_back(std::move(easy));
     return response;
+  }
+
+  // URLs come from the configuration and from trusted metadata, which bounds their origins.
+  StallGuard& guard_of(std::string_view url) {
+    const std::lock_guard lock(mutex_);
+    return guards_[origin_in(url)];
   }
 
   Easy borrow() {
@@ -264,6 +290,7 @@ class CurlClient final : public HttpClient {
   }
 
   std::mutex mutex_;
+  std::map<std::string, StallGuard> guards_;
   std::vector<Easy> idle_;
   std::vector<CURL*> abandoned_;
   pid_t owner_ = getpid();

@@ -3,10 +3,12 @@
 #include <ldap.h>
 
 #include <algorithm>
+#include <chrono>
 
 #include "base/handle.h"
 #include "base/text.h"
 #include "base/url.h"
+#include "net/stall_guard.h"
 #include "sts/ldap_connection.h"
 
 namespace pep::sts {
@@ -19,6 +21,41 @@ class LdapRegistry final : public UserRegistry {
 
   Result<Account> authenticate(std::string_view name, std::string_view password, Log&) override {
     if (password.empty()) return fail(code::failed_authentication, "the password is empty");
+    return unless_stalled([&] { return check_password(name, password); });
+  }
+
+  Result<Account> look_up(std::string_view name, Log&) override {
+    return unless_stalled([&]() -> Result<Account> {
+      PEP_ASSIGN(LdapConnection connection, connect());
+      PEP_ASSIGN(User user, find(connection, name));
+      return std::move(user.account);
+    });
+  }
+
+ private:
+  struct User {
+    std::string dn;
+    Account account;
+  };
+
+  template <typename Question>
+  Result<Account> unless_stalled(const Question& ask) {
+    net::StallGuard::Call call(stall_guard_);
+    if (!call.is_allowed()) {
+      return fail(code::registry_unavailable,
+                  "{} has stopped answering, and other calls are waiting", server_.url);
+    }
+    const auto began = std::chrono::steady_clock::now();
+    Result<Account> account = ask();
+    // libldap has no one status for a wait that ran out.
+    if (!account && account.error().code == code::registry_unavailable &&
+        std::chrono::steady_clock::now() - began > server_.timeout / 2) {
+      call.time_out();
+    }
+    return account;
+  }
+
+  Result<Account> check_password(std::string_view name, std::string_view password) const {
     PEP_ASSIGN(LdapConnection connection, connect());
     Result<User> user = find(connection, name);
     if (!user) {
@@ -31,18 +68,6 @@ class LdapRegistry final : public UserRegistry {
     if (!accepted) return fail(code::failed_authentication, "the bind as {} was refused", user->dn);
     return std::move(user->account);
   }
-
-  Result<Account> look_up(std::string_view name, Log&) override {
-    PEP_ASSIGN(LdapConnection connection, connect());
-    PEP_ASSIGN(User user, find(connection, name));
-    return std::move(user.account);
-  }
-
- private:
-  struct User {
-    std::string dn;
-    Account account;
-  };
 
   Result<LdapConnection> connect() const {
     PEP_ASSIGN(LdapConnection connection, LdapConnection::open(server_));
@@ -82,6 +107,7 @@ class LdapRegistry final : public UserRegistry {
   const LdapOptions options_;
   const LdapServer server_;
   const LdapSearch search_;
+  net::StallGuard stall_guard_;
 };
 
 Result<LdapServer> server_in(const LDAPURLDesc& url, const LdapOptions& options) {

@@ -1,5 +1,6 @@
 #include "net/http_client.h"
 
+#include <fcntl.h>
 #include <netinet/in.h>
 #include <sys/socket.h>
 
@@ -75,6 +76,22 @@ TEST(HttpClient, SendsTwoRequestsOverOneConnection) {
   const std::string& received = server.received();
   EXPECT_TRUE(contains(received, "If-None-Match: \"6\"\r\n"));
   EXPECT_TRUE(received.ends_with("\r\n\r\nhi"));
+}
+
+TEST(HttpClient, HandsNoConnectionToAProgramThatTheServerRuns) {
+  const ScriptedServer server({http_answer(200, "one"), "unused"});
+  const auto client = make_http_client();
+  must(client->send({.url = server.url()}));
+  std::vector<int> flags;
+  for (int fd = 0; fd < 1024; ++fd) {
+    sockaddr_in peer{};
+    socklen_t size = sizeof peer;
+    if (getpeername(fd, reinterpret_cast<sockaddr*>(&peer), &size) == 0 &&
+        server.url().ends_with(fmt::format(":{}/", ntohs(peer.sin_port)))) {
+      flags.push_back(fcntl(fd, F_GETFD));
+    }
+  }
+  EXPECT_EQ(flags, std::vector<int>{FD_CLOEXEC});
 }
 
 TEST(HttpClient, FollowsARedirectOnlyWhenAsked) {
