@@ -107,7 +107,7 @@ ngx_int_t hold_body(ngx_http_request_t* r, ngx_chain_t* chain) {
   };
   gate::Request request = describe(r, *journey);
   request.has_body = false;
-  held.job = start_job(r, {step, Queue::application, *site_of(r), location_of(r),
+  held.job = start_job(r, {step, Queue::users, *site_of(r), location_of(r),
                            gate::Demand::as_configured, request, nullptr, journey->visit});
   if (held.job == nullptr) {
     request.waiting = gate::Request::Waiting::exhausted;

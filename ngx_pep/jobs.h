@@ -11,9 +11,9 @@ namespace pep::nginx {
 
 using Step = std::function<gate::Verdict(const gate::Call&)>;
 
-/// Each kind has its own allowance of waiting jobs, so that a flood at our own pages, which anybody
-/// can reach, leaves room for the users of the application.
-enum class Queue { own_pages, application };
+/// Anybody can fill the first three, so each gets only a quarter of nginx's 32 threads. A flood or
+/// a stalled peer in one leaves room for the others, and for the users who have signed in.
+enum class Queue { endpoints, services, strangers, users };
 
 struct Job {
   Step step;
@@ -28,6 +28,7 @@ struct Job {
   gate::Visit visit;
 
   ngx_http_request_t* owner = nullptr;
+  ngx_thread_task_t* task = nullptr;
   bool is_done = false;
   gate::Verdict verdict;
 };

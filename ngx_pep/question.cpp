@@ -1,6 +1,7 @@
 #include "question.h"
 
 #include "configuration.h"
+#include "gate/operations/known_user.h"
 #include "request_body.h"
 
 namespace pep::nginx {
@@ -36,6 +37,12 @@ ngx_int_t finish_job(ngx_http_request_t* r, Passage& passage, gate::Verdict& ver
   return take_verdict(r, passage, verdict);
 }
 
+Queue queue_for(gate::Verdict (*step)(const gate::Call&), const gate::Call& call) {
+  if (step == gate::answer_endpoint) return Queue::endpoints;
+  if (step == gate::serve) return Queue::services;
+  return gate::operations::is_known_user(call) ? Queue::users : Queue::strangers;
+}
+
 ngx_int_t call_gate(ngx_http_request_t* r, Passage& passage,
                     gate::Verdict (*step)(const gate::Call&), gate::Demand demand,
                     gate::Verdict& verdict) {
@@ -51,7 +58,7 @@ ngx_int_t call_gate(ngx_http_request_t* r, Passage& passage,
   const gate::Call call{*site_of(r), location_of(r), request, passage.journey.visit, demand};
   verdict = step(call);
   if (std::holds_alternative<gate::NeedThread>(verdict.outcome)) {
-    const Queue queue = step == gate::guard ? Queue::application : Queue::own_pages;
+    const Queue queue = queue_for(step, call);
     passage.job =
         start_job(r, {step, queue, call.site, call.location, demand, request, body, call.visit});
     if (passage.job != nullptr) return NGX_DONE;
