@@ -1,10 +1,12 @@
 #include "gate/operations/audit_file.h"
 
 #include <fcntl.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
+#include <new>
 
 namespace pep::gate::operations {
 namespace {
@@ -21,7 +23,17 @@ Descriptor open_or_create(const std::string& path, Account worker) {
   return made;
 }
 
+bool ends_in_mid_line(const std::string& path) {
+  struct stat status {};
+  if (lstat(path.c_str(), &status) != 0 || !S_ISREG(status.st_mode)) return false;
+  const Descriptor file(::open(path.c_str(), O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC));
+  char last = 0;
+  return file && pread(file.get(), &last, 1, status.st_size - 1) == 1 && last != '\n';
+}
+
 }  // namespace
+
+void AuditFile::Unmap::operator()(Flag* flag) const { munmap(flag, sizeof *flag); }
 
 Result<std::unique_ptr<AuditFile>> AuditFile::open(const std::string& path, Account worker,
                                                    Log& log) {
@@ -37,18 +49,25 @@ Result<std::unique_ptr<AuditFile>> AuditFile::open(const std::string& path, Acco
     return fail(code::bad_configuration, "cannot open {}: {}; name a file in a folder that exists",
                 path, system_error_text());
   }
-  return std::unique_ptr<AuditFile>(new AuditFile(stream >= 0 ? "" : path, std::move(file), log));
+  void* shared =
+      mmap(nullptr, sizeof(Flag), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+  if (shared == MAP_FAILED) {
+    return fail(code::bad_configuration, "no shared memory: {}", system_error_text());
+  }
+  SharedFlag is_torn(new (shared) Flag(ends_in_mid_line(path)));
+  return std::unique_ptr<AuditFile>(
+      new AuditFile(stream >= 0 ? "" : path, std::move(file), std::move(is_torn), log));
 }
 
-AuditFile::AuditFile(std::string path, Descriptor file, Log& log)
-    : path_(std::move(path)), file_(std::move(file)), log_(log) {
+AuditFile::AuditFile(std::string path, Descriptor file, SharedFlag is_torn, Log& log)
+    : path_(std::move(path)), file_(std::move(file)), log_(log), is_torn_(std::move(is_torn)) {
   note_identity();
 }
 
 bool AuditFile::append(std::string_view line) {
   if (!path_.empty() && !is_current()) follow_rotation();
   std::string mended;
-  if (is_torn_ && is_torn_.exchange(false)) line = mended.append("\n").append(line);
+  if (*is_torn_ && is_torn_->exchange(false)) line = mended.append("\n").append(line);
   ssize_t written = 0;
   do {
     written = write(file_.get(), line.data(), line.size());
@@ -59,7 +78,7 @@ bool AuditFile::append(std::string_view line) {
     return true;
   }
   const std::string reason = written < 0 ? system_error_text() : "the disk is full";
-  if (written > 0 || !mended.empty()) is_torn_ = true;
+  if (written > 0 || !mended.empty()) *is_torn_ = true;
   if (!cannot_write_.exchange(true)) {
     log_.write(Level::error, fmt::format("PepAuditLog: lines for {} are being lost: {}",
                                          path_.empty() ? "the standard stream" : path_, reason));

@@ -22,7 +22,13 @@ class AuditFile {
   bool append(std::string_view line);
 
  private:
-  AuditFile(std::string path, Descriptor file, Log& log);
+  using Flag = std::atomic<bool>;
+  struct Unmap {
+    void operator()(Flag* flag) const;
+  };
+  using SharedFlag = std::unique_ptr<Flag, Unmap>;
+
+  AuditFile(std::string path, Descriptor file, SharedFlag is_torn, Log& log);
 
   void follow_rotation();
   bool is_current() const;
@@ -37,8 +43,9 @@ class AuditFile {
   std::atomic<uint64_t> inode_ = 0;
   bool cannot_reopen_ = false;
   std::atomic<bool> cannot_write_ = false;
-  /// The disk filled up in the middle of a line.
-  std::atomic<bool> is_torn_ = false;
+  /// The disk filled up in the middle of a line. The next may come from any worker, so all share
+  /// this.
+  const SharedFlag is_torn_;
 };
 
 }  // namespace pep::gate::operations
