@@ -4,6 +4,7 @@
 #include <unistd.h>
 #include <unixd.h>
 
+#include <algorithm>
 #include <memory>
 #include <vector>
 
@@ -152,8 +153,15 @@ Result<void> create_gate(Reading& reading, server_rec* main) {
     return fail(code::bad_configuration,
                 "PepBackend needs mod_proxy and mod_proxy_http: load them");
   }
+  // httpd lists virtual hosts last first, but our metadata numbers them as they are written.
+  std::vector<server_rec*> in_order;
+  for (server_rec* server = main; server != nullptr; server = server->next) {
+    in_order.push_back(server);
+  }
+  std::reverse(in_order.begin() + 1, in_order.end());
   std::vector<config::Settings> servers;
-  for (const server_rec* server = main; server != nullptr; server = server->next) {
+  servers.reserve(in_order.size());
+  for (const server_rec* server : in_order) {
     servers.push_back(section_in(server->lookup_defaults)->settings);
   }
   PEP_ASSIGN(reading.gate,
@@ -164,7 +172,7 @@ Result<void> create_gate(Reading& reading, server_rec* main) {
                                  .worker = worker_account(),
                                  .is_test = ap_state_query(AP_SQ_RUN_MODE) != AP_SQ_RM_NORMAL}));
   size_t index = 0;
-  for (server_rec* server = main; server != nullptr; server = server->next) {
+  for (server_rec* server : in_order) {
     ap_set_module_config(server->module_config, &auth_saml_module,
                          const_cast<gate::Site*>(reading.gate->site_of(index++)));
   }
