@@ -72,6 +72,22 @@ Result<void> check_one_kind_of_map(const Request& request) {
   return fail(code::ambiguous_request, "this GetFeatureInfo mixes the parameters of WMS and WMTS");
 }
 
+/// Without a SERVICE that it knows, MapServer ignores REQUEST and draws LAYERS for a web page.
+Result<void> check_no_layers_to_browse(const Request& request) {
+  const bool is_served =
+      !request.parameters["service"].empty() &&
+      (request.is(Service::wms) || request.is(Service::wfs) || request.is(Service::wcs));
+  const bool takes_layers = (request.is(Service::wms) || request.is(Service::wmts)) &&
+                            request.operation.name != "GetCapabilities";
+  if (is_served || takes_layers) return {};
+  for (const auto& [name, value] : request.parameters.all()) {
+    if (!name.starts_with("layer")) continue;
+    return fail(code::ambiguous_request, "MapServer would draw the {} of this {}", name,
+                request.operation.name);
+  }
+  return {};
+}
+
 }  // namespace
 
 Result<Request> read_request(const Input& input, std::span<const TileTemplate> templates) {
@@ -91,6 +107,7 @@ Result<Request> read_request(const Input& input, std::span<const TileTemplate> t
   PEP_ASSIGN(request.operation,
              identify(parameters["service"], parameters["request"], likely_service(request)));
   PEP_CHECK(check_one_kind_of_map(request));
+  PEP_CHECK(check_no_layers_to_browse(request));
   if (input.xml)
     PEP_CHECK(add_content_parameters(input.xml, request.operation.service, parameters));
   return request;

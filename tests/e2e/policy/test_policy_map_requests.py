@@ -113,6 +113,9 @@ def test_no_spelling_of_a_layer_gets_round_a_deny(site, browser, app, sent):
     (MAP + "&LAYERS=a&layers=bases", AMBIGUOUS),
     (MAP + "&LAYERS=a&request=GetCapabilities", AMBIGUOUS),
     ("request=GetCapabilities&mode=map&layers=bases", AMBIGUOUS),
+    ("request=GetCapabilities&layers=bases", AMBIGUOUS),
+    ("service=WMTS&request=GetCapabilities&layer=bases", AMBIGUOUS),
+    ("request=GetFeature&typenames=a&layers=bases", AMBIGUOUS),
     (MAP + "&LAYERS=a&SLD=style.xml", (403, "unclear_request")),
     ("layers=bases", (400, "bad_ogc_request")),
 ], ids=lambda value: value[-25:] if isinstance(value, str) else "")

@@ -138,7 +138,7 @@ TEST(OgcLayers, AreFoundWhereverARequestCanNameThem) {
 TEST(OgcLayers, AreUnclearWhereARequestReachesDataThatItDoesNotName) {
   for (const auto& [text, mention] : Cases{
            {"request=GetMap", "names no layer"},
-           {"request=GetFeature&layers=a", "names no layer"},
+           {"service=WFS&request=GetFeature&layers=a", "names no layer"},
            {"request=GetMap&layers=a&sld=http://example.org/s", "URL"},
            {"request=GetMap&layers=a&sld_body=%3CUserLayer/%3E", "UserLayer"},
            {"request=GetFeature&featureid=a.1,7", "does not tell"},
