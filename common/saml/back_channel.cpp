@@ -1,9 +1,5 @@
 #include "saml/back_channel.h"
 
-#include <map>
-#include <mutex>
-#include <utility>
-
 #include "base/url.h"
 #include "saml/codes.h"
 #include "soap/fault.h"
@@ -11,34 +7,6 @@
 
 namespace pep::saml {
 namespace {
-
-/// Anybody can have us resolve an artifact, so a provider that has stopped answering must not get
-/// all threads. After a timeout its endpoint takes one call at a time, until one ends otherwise.
-class SilentEndpoints {
- public:
-  Result<void> begin_call(const std::string& url) {
-    const std::lock_guard lock(mutex_);
-    const auto found = being_tried_.find(url);
-    if (found == being_tried_.end()) return {};
-    if (std::exchange(found->second, true)) {
-      return fail(code::peer_timeout, "{} gave no answer, and is being tried again", url);
-    }
-    return {};
-  }
-
-  void end_call(const std::string& url, bool timed_out) {
-    const std::lock_guard lock(mutex_);
-    if (timed_out) {
-      being_tried_[url] = false;
-    } else {
-      being_tried_.erase(url);
-    }
-  }
-
- private:
-  std::mutex mutex_;
-  std::map<std::string, bool> being_tried_;
-};
 
 Result<void> check_confidential(const std::string& url) {
   PEP_ASSIGN(const Url parsed, parse_url(url));
@@ -92,12 +60,8 @@ Result<soap::Envelope> call_provider(const BackChannel& channel, const ServicePr
     post.tls.client_certificate = signer->certificate.pem();
     post.tls.client_key = signer->key.pem();
   }
-  static SilentEndpoints silent;
-  PEP_CHECK(silent.begin_call(url));
-  const Result<net::HttpResponse> answer = send_to_provider(channel.client, post, provider);
-  silent.end_call(url, !answer && answer.error().code == code::peer_timeout);
-  if (!answer) return Failure(answer.error());
-  return read_soap_answer(*answer, url);
+  PEP_ASSIGN(const net::HttpResponse answer, send_to_provider(channel.client, post, provider));
+  return read_soap_answer(answer, url);
 }
 
 }  // namespace pep::saml

@@ -19,8 +19,6 @@ class ArtifactResolution : public ::testing::Test, public net::HttpClient {
  protected:
   Result<net::HttpResponse> send(const net::HttpRequest& request) override {
     sent.push_back(request);
-    if (meanwhile) std::exchange(meanwhile, nullptr)();
-    if (std::exchange(times_out, false)) return fail(code::peer_timeout, "no answer");
     if (self_signed && request.tls.pinned_certificates.empty()) {
       return fail(code::peer_untrusted, "self-signed");
     }
@@ -51,9 +49,6 @@ class ArtifactResolution : public ::testing::Test, public net::HttpClient {
   std::string content = response_around(fixture::sign(kAssertion));
   std::function<std::string(std::string)> finish = [](std::string xml) { return xml; };
   bool self_signed = false;
-  /// Both hold for the next call only.
-  bool times_out = false;
-  std::function<void()> meanwhile;
   std::vector<net::HttpRequest> sent;
 };
 
@@ -67,17 +62,6 @@ TEST_F(ArtifactResolution, FallsBackOnTheKeysOfTheMetadataForTls) {
   self_signed = true;
   EXPECT_TRUE(resolve());
   EXPECT_EQ(sent.at(1).tls.pinned_certificates, test::rsa_key("idp").certificate.pem());
-}
-
-TEST_F(ArtifactResolution, CallsASilentEndpointOneAtATimeUntilItAnswers) {
-  times_out = true;
-  EXPECT_TRUE(refused(resolve(), code::peer_timeout, "no answer"));
-  meanwhile = [&] { EXPECT_TRUE(refused(resolve(), code::peer_timeout, "being tried again")); };
-  EXPECT_TRUE(resolve());
-  EXPECT_EQ(sent.size(), 2);
-  meanwhile = [&] { EXPECT_TRUE(resolve()); };
-  EXPECT_TRUE(resolve());
-  EXPECT_EQ(sent.size(), 4);
 }
 
 TEST_F(ArtifactResolution, TlsAloneDoesNotReplaceASignature) {
