@@ -43,6 +43,8 @@ Result<RecordFile> StoreFolder::open(Time now) {
   if (found.data != 0 && proves_damaged(path_, max_size_)) PEP_CHECK(move_away(now));
   if (inode_of(path_) == 0) PEP_CHECK(check_reopening(now));
   PEP_ASSIGN(RecordFile file, RecordFile::open(path_, max_size_));
+  // Reading takes a slot, by which others see that the store is in use, or that we have died.
+  PEP_CHECK(file.find("opened:", now));
   opened_ = identify();
   return file;
 }

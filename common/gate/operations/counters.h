@@ -56,7 +56,7 @@ class Counters {
   std::vector<std::pair<std::string_view, uint64_t>> refusals() const;
 
  private:
-  static constexpr size_t kCaches = static_cast<size_t>(Cache::decision) + 1;
+  static constexpr size_t kCaches = static_cast<size_t>(Cache::onward_token) + 1;
   static constexpr size_t kHistogramSize = kBounds.size() + 2;
   static constexpr size_t kMaxCodes = 256;
   static constexpr size_t kFirstCache = static_cast<size_t>(Count::kinds);

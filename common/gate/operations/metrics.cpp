@@ -41,10 +41,7 @@ void expose_events(Exposition& out, const Counters& counters) {
 
 void expose_caches(Exposition& out, const Counters& counters) {
   constexpr std::pair<Cache, std::string_view> kCacheNames[] = {
-      {Cache::session, "session"},
-      {Cache::token, "token"},
-      {Cache::onward_token, "onward_token"},
-      {Cache::decision, "decision"}};
+      {Cache::session, "session"}, {Cache::token, "token"}, {Cache::onward_token, "onward_token"}};
   out.family("cache_lookups_total", "counter", "Look-ups in the caches of the workers.");
   for (const auto& [cache, name] : kCacheNames) {
     out.sample({{"cache", name}, {"result", "hit"}}, figure(counters.total(cache, true)));

@@ -32,7 +32,7 @@ struct Event {
 void observe(Exchange& exchange, const Event& event);
 
 /// `token` is for verified tokens, `onward_token` for those that we issue to an application.
-enum class Cache { session, token, onward_token, decision };
+enum class Cache { session, token, onward_token };
 /// For the metrics; it costs one addition. Count a miss after allow_waiting(), so that it counts
 /// once.
 void count_cache(const Exchange& exchange, Cache cache, bool hit);

@@ -1,8 +1,9 @@
-"""The embedded store on a full disk, damaged, and removed."""
+"""The embedded store on a full disk, damaged, and replaced."""
 
 import contextlib
 import json
 import os
+import shutil
 import subprocess
 
 import pytest
@@ -137,12 +138,20 @@ def test_workers_that_crash_on_a_damaged_store_are_followed_by_some_that_do_not(
     check_closed_then_reopened(server, browser)
 
 
-def test_all_workers_follow_when_the_store_is_removed(server, site):
+@pytest.mark.parametrize("is_restored", [False, True], ids=["removed", "restored"])
+def test_all_workers_follow_when_the_store_is_replaced(server, site, is_restored):
+    file, backup = server.state_dir / "store.lmdb", server.state_dir / "backup"
+    early = signed_in(site, "early")
+    shutil.copy(file, backup)
+    shutil.chown(backup, file.owner())
     ann = signed_in(site, "ann")
-    for name in ("store.lmdb.damaged", "store.lmdb"):
-        (server.state_dir / name).unlink(missing_ok=True)
+    if is_restored:
+        backup.replace(file)
+    else:
+        file.unlink()
     await_from_every_worker(server, "is open anew")
     assert seen_as(ann, site) == "login_required"
+    assert seen_as(early, site) == ("early" if is_restored else "login_required")
     bob = signed_in(site, "bob")
     twin = twin_of(bob)
     assert at_every_worker(lambda: seen_as(twin, site)) == "bob"

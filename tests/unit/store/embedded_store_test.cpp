@@ -8,6 +8,7 @@
 #include <filesystem>
 #include <thread>
 
+#include "base/encoding.h"
 #include "store/store_folder.h"
 #include "support/doubles.h"
 #include "support/files.h"
@@ -132,6 +133,27 @@ TEST_F(EmbeddedStoreTest, DoesNotTakeALaterFormatForDamage) {
   reopen();
   EXPECT_TRUE(refused(store_->find("a"), code::store_unavailable, "format 2"));
   EXPECT_FALSE(std::filesystem::exists(dir_.path() + "/store.lmdb.damaged"));
+}
+
+TEST(RecordFile, ReadsARecordOfFormat1AndNoChangedOne) {
+  const ScratchDir dir;
+  const std::string path = dir.path() + "/file";
+  const std::string stored = hex_decode("000003bb2cc3d80076616c756586c09fa5").value_or("");
+  {
+    const auto file = must(store::lmdb::open_environment(path, 1 << 20));
+    auto transaction = must(store::lmdb::Transaction::write(file.get()));
+    const MDB_dbi records = must(transaction.open_table("records"));
+    must(transaction.put(records, "key", stored));
+    must(transaction.put(records, "moved", stored));
+    must(transaction.put(records, "short", "ab"));
+    must(transaction.commit());
+  }
+  const auto file = must(store::RecordFile::open(path, 1 << 20));
+  const store::Record record = must(file.find("key", Time())).value_or(store::Record());
+  EXPECT_EQ(record.value, "value");
+  EXPECT_EQ(format_time(record.expires), "2100-01-01T00:00:00Z");
+  EXPECT_TRUE(refused(file.find("moved", Time()), code::damaged_record));
+  EXPECT_TRUE(refused(file.find("short", Time()), code::damaged_record));
 }
 
 TEST(RecordFile, GoesOnAfterAProcessDiedWithTheWriteLock) {
