@@ -74,7 +74,7 @@ def test_a_store_that_finds_no_room_at_the_start_comes_once_there_is_some(flavou
             file.unlink()
         with filled(small_disk):
             server.start()
-            server.log.wait_for("store.lmdb.*No space")
+            await_from_every_worker(server, "store.lmdb.*No space")
             assert Browser().login(server.site.url("/")).refusal == (503, UNAVAILABLE)
             assert Browser().get(server.site.url("/open/")).echo
         await_from_every_worker(server, "is open anew")
