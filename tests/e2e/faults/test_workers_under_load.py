@@ -73,25 +73,14 @@ def test_fifty_reloads_fail_no_request_and_leak_no_descriptor(server, site, idp)
     def descriptors():
         return len(os.listdir(f"/proc/{server.process.pid}/fd"))
 
-    def or_not_yet_read(step):
-        # Either server may close a connection from which it has not begun to read.
-        def run():
-            try:
-                step()
-            except ConnectionError:
-                dropped.append(step)
-        return run
-
-    dropped = []
     server.reload()
     before = descriptors()
     steps = [writer(site, idp, 1), reader(site, signed_in(site, "ann"), "ann"),
              reader(site, signed_out(site), "login_required")]
-    with Load(*map(or_not_yet_read, steps)) as load:
+    with Load(*steps) as load:
         for _ in range(50):
             load.await_round()
             server.reload()
-    assert dropped == []
     wait_until(lambda: descriptors() <= before, "the master to close its descriptors")
     signed_in(site, "later")
 
