@@ -1,6 +1,7 @@
 find_package(CLI11 REQUIRED)
 pep_sources(sources)
 add_executable(pepctl ${sources})
+target_include_directories(pepctl PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 get_property(core GLOBAL PROPERTY PEP_CORE_LIBRARIES)
 target_link_libraries(pepctl PRIVATE ${core} CLI11::CLI11)
 target_compile_definitions(pepctl PRIVATE PEP_VERSION="${PROJECT_VERSION}")

@@ -2,13 +2,15 @@
 
 #include "base/text.h"
 #include "inspect.h"
+#include "terminal.h"
 
 namespace pep::ctl {
 
 void print_inspection(const Inspection& inspection) {
   for (const saml::Trace::Check& check : inspection.checks) {
-    fmt::print("{:<7} {}{}{}\n", check.passed ? "ok" : "FAILED", check.name,
-               check.detail.empty() ? "" : ": ", printable(check.detail));
+    fmt::print("{} {}{}{}\n",
+               check.passed ? coloured(Colour::green, "ok     ") : coloured(Colour::red, "FAILED "),
+               check.name, check.detail.empty() ? "" : ": ", printable(check.detail));
   }
   for (const std::string& item : inspection.not_checked) {
     fmt::print("not checked: {}\n", printable(item));

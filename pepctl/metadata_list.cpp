@@ -6,6 +6,7 @@
 #include "command.h"
 #include "inspect.h"
 #include "saml/metadata_reader.h"
+#include "terminal.h"
 
 namespace pep::ctl {
 namespace {
@@ -90,6 +91,7 @@ Result<saml::Metadata> read_listed_file(const MetadataListArguments& arguments) 
   if (!arguments.certificate.empty()) {
     PEP_ASSIGN(options.signers, crypto::Certificate::load_all(arguments.certificate));
   }
+  const Progress progress("Reading " + arguments.file);
   PEP_ASSIGN(const std::string bytes, read_file(arguments.file));
   Result<saml::Metadata> metadata = saml::parse_metadata(bytes, options);
   if (!metadata) return within(arguments.file, metadata.error());
