@@ -27,13 +27,13 @@ void append_text(const xmlNode* parent, std::string& text) {
   }
 }
 
-std::string_view uri_of(const xmlNs* ns) { return ns == nullptr ? "" : view(ns->href); }
+std::string_view namespace_uri(const xmlNs* ns) { return ns == nullptr ? "" : view(ns->href); }
 
 }  // namespace
 
 std::string_view Element::local_name() const { return node_ ? view(node_->name) : ""; }
 
-std::string_view Element::ns() const { return node_ ? uri_of(node_->ns) : ""; }
+std::string_view Element::ns() const { return node_ ? namespace_uri(node_->ns) : ""; }
 
 bool Element::is(Name name) const {
   return node_ != nullptr && local_name() == name.local && ns() == name.ns;
@@ -51,7 +51,7 @@ std::optional<std::string_view> Element::attribute(std::string_view name) const 
 
 std::optional<std::string_view> Element::attribute(Name name) const {
   for (const xmlAttr* it = node_ ? node_->properties : nullptr; it != nullptr; it = it->next) {
-    if (view(it->name) == name.local && uri_of(it->ns) == name.ns) {
+    if (view(it->name) == name.local && namespace_uri(it->ns) == name.ns) {
       // Without a DTD there are no entity references, so the value is one text node.
       return it->children == nullptr ? "" : view(it->children->content);
     }
@@ -137,7 +137,8 @@ std::vector<Namespace> Element::namespaces_in_scope() const {
     for (const xmlNs* it = at.node_->nsDef; it != nullptr; it = it->next) {
       const std::string_view prefix = view(it->prefix);
       const auto hides = [&](const Namespace& inner) { return inner.prefix == prefix; };
-      if (std::none_of(found.begin(), found.end(), hides)) found.push_back({prefix, uri_of(it)});
+      if (std::none_of(found.begin(), found.end(), hides))
+        found.push_back({prefix, namespace_uri(it)});
     }
   }
   return found;
