@@ -7,6 +7,7 @@ option(PEP_TESTS "Build the unit tests" OFF)
 option(PEP_UNITY "Compile each folder in a few large units: much faster from scratch" ON)
 set(PEP_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
+include(GNUInstallDirs)
 include(cmake/Toolchain.cmake)
 
 add_subdirectory(common)

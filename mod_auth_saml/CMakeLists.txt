@@ -7,3 +7,6 @@ endforeach()
 
 pep_module(mod_auth_saml)
 target_include_directories(mod_auth_saml SYSTEM PRIVATE ${httpd_folders})
+
+set(PEP_HTTPD_MODULES lib/apache2/modules CACHE STRING "Where to install the httpd module")
+install(TARGETS mod_auth_saml DESTINATION ${PEP_HTTPD_MODULES})

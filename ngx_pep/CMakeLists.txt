@@ -43,3 +43,6 @@ foreach(folder core event event/modules event/quic os/unix http http/modules htt
   target_include_directories(ngx_http_pep_module SYSTEM PRIVATE ${PEP_NGINX_SOURCE}/src/${folder})
 endforeach()
 target_include_directories(ngx_http_pep_module SYSTEM PRIVATE ${tree}/objs)
+
+set(PEP_NGINX_MODULES lib/nginx/modules CACHE STRING "Where to install the nginx module")
+install(TARGETS ngx_http_pep_module DESTINATION ${PEP_NGINX_MODULES})

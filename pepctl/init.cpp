@@ -3,12 +3,12 @@
 
 #include <algorithm>
 #include <filesystem>
-#include <nlohmann/json.hpp>
 
 #include "base/file.h"
 #include "base/text.h"
 #include "command.h"
 #include "config/site.h"
+#include "json_output.h"
 #include "metadata_input.h"
 #include "new_file.h"
 #include "saml/metadata_reader.h"
@@ -85,8 +85,7 @@ class Setup {
           {"certificate", file("sp.crt")},   {"fingerprint", fingerprint},
           {"entity_id", party_.entity_id},   {"acs_url", party_.consumer_url},
           {"logout_url", party_.logout_url}, {"metadata", file("sp-metadata.xml")}};
-      return fmt::print("{}\n",
-                        report.dump(2, ' ', false, nlohmann::json::error_handler_t::replace));
+      return print_json(report);
     }
     const bool is_nginx = server_ == ServerKind::nginx;
     fmt::print("1. Add this line to the {} for {}, and reload the server:\n\n     {}\n\n",

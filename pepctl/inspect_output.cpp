@@ -1,7 +1,6 @@
-#include <nlohmann/json.hpp>
-
 #include "base/text.h"
 #include "inspect.h"
+#include "json_output.h"
 #include "terminal.h"
 
 namespace pep::ctl {
@@ -49,7 +48,7 @@ void print_inspection_as_json(const Inspection& inspection) {
     report["checks"].push_back(
         {{"name", check.name}, {"passed", check.passed}, {"detail", check.detail}});
   }
-  fmt::print("{}\n", report.dump(2, ' ', false, Json::error_handler_t::replace));
+  print_json(report);
 }
 
 }  // namespace pep::ctl

@@ -1,10 +1,10 @@
 #include <memory>
-#include <nlohmann/json.hpp>
 
 #include "base/file.h"
 #include "base/text.h"
 #include "command.h"
 #include "inspect.h"
+#include "json_output.h"
 #include "saml/metadata_reader.h"
 #include "terminal.h"
 
@@ -83,7 +83,7 @@ void print_providers(const std::vector<IdentityProvider>& providers, bool as_jso
   for (const IdentityProvider& provider : providers) {
     as_json ? all.push_back(provider_as_json(provider)) : print_provider(provider);
   }
-  if (as_json) fmt::print("{}\n", all.dump(2));
+  if (as_json) print_json(all);
 }
 
 Result<saml::Metadata> read_listed_file(const MetadataListArguments& arguments) {

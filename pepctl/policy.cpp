@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "command.h"
 #include "decide.h"
+#include "json_output.h"
 #include "xacml/rules/rules.h"
 
 namespace pep::ctl {
@@ -14,6 +15,7 @@ struct PolicyCheckArguments {
   xacml::PolicyFiles files;
   std::vector<std::string> named;
   bool strict = false;
+  bool json = false;
 };
 
 void print_names(std::string_view title, const std::vector<std::string>& names) {
@@ -33,13 +35,23 @@ Result<Exit> check_policies(PolicyCheckArguments arguments) {
   roots.insert(roots.end(), arguments.named.begin(), arguments.named.end());
   PEP_ASSIGN(const auto policy, load_policy(arguments.files));
   const xacml::PolicySummary& summary = policy->summary();
+  const Exit exit = arguments.strict && !summary.warnings.empty() ? Exit::refused : Exit::yes;
+  if (arguments.json) {
+    print_json({{"rules", summary.rules},
+                {"warnings", summary.warnings},
+                {"attributes", attributes_read_by(*policy)},
+                {"obligations", summary.obligations},
+                {"routes", summary.routes},
+                {"headers", summary.headers}});
+    return exit;
+  }
   fmt::print("{}: loads; rules: {}, warnings: {}\n", join(roots, ", "), summary.rules,
              summary.warnings.size());
   print_names("attributes", attributes_read_by(*policy));
   print_names("obligations", summary.obligations);
   print_names("routes", summary.routes);
   print_names("headers", summary.headers);
-  return arguments.strict && !summary.warnings.empty() ? Exit::refused : Exit::yes;
+  return exit;
 }
 
 Command policy_check_command() {
@@ -50,7 +62,8 @@ Command policy_check_command() {
           {{"FILE", &arguments->files.roots, "XACML, a .rules file or a folder"},
            {"--policy", &arguments->named, "The same as FILE"},
            {"--refs", &arguments->files.references, "A folder of policies that are referred to"},
-           {"--strict", &arguments->strict, "Exit with 1 if there is a warning"}},
+           {"--strict", &arguments->strict, "Exit with 1 if there is a warning"},
+           {"--json", &arguments->json, "Print JSON"}},
           [arguments] { return check_policies(*arguments); }};
 }
 

@@ -7,6 +7,7 @@
 #include "command.h"
 #include "decide.h"
 #include "inspect.h"
+#include "json_output.h"
 #include "xacml/rules/tokens.h"
 #include "xacml/syntax/diagnostics.h"
 
@@ -19,6 +20,7 @@ struct PolicyTestArguments {
   xacml::PolicyFiles files;
   std::vector<std::string> paths;
   std::string at;
+  bool json = false;
 };
 
 struct TableRow {
@@ -125,7 +127,7 @@ Result<Exit> test_policy(PolicyTestArguments arguments) {
   PEP_ASSIGN(const auto policy, load_policy(arguments.files));
   PEP_ASSIGN(std::vector<TableRow> rows, read_table(table, now));
 
-  size_t failed = 0;
+  nlohmann::json failed = nlohmann::json::array();
   for (TableRow& row : rows) {
     // A misspelt name would let a row that expects a denial pass for the wrong reason.
     for (const std::string& name : row.request.unused_by(*policy)) {
@@ -134,12 +136,19 @@ Result<Exit> test_policy(PolicyTestArguments arguments) {
     }
     const xacml::Decision decision = policy->decide(row.request, {.now = row.request.now()});
     if (meets_row(decision, row)) continue;
-    ++failed;
+    failed.push_back(
+        {{"line", row.line}, {"expected", row.text}, {"got", describe_decision(decision)}});
+    if (arguments.json) continue;
     fmt::print("{}:{}: expected {}\n    got {}\n", table, row.line, printable(row.text),
                describe_decision(decision));
   }
-  fmt::print("{} passed, {} failed\n", rows.size() - failed, failed);
-  return failed == 0 ? Exit::yes : Exit::refused;
+  const size_t passed = rows.size() - failed.size();
+  if (arguments.json) {
+    print_json({{"passed", passed}, {"failed", failed}});
+  } else {
+    fmt::print("{} passed, {} failed\n", passed, failed.size());
+  }
+  return failed.empty() ? Exit::yes : Exit::refused;
 }
 
 Command policy_test_command() {
@@ -150,7 +159,8 @@ Command policy_test_command() {
           {{"FILES", &arguments->paths, "The policy, then the table", true},
            {"--policy", &arguments->files.roots, "The policy, if it is not among FILES"},
            {"--refs", &arguments->files.references, "A folder of policies that are referred to"},
-           {"--at", &arguments->at, "The time for rows that give none; default now"}},
+           {"--at", &arguments->at, "The time for rows that give none; default now"},
+           {"--json", &arguments->json, "Print JSON"}},
           [arguments] { return test_policy(*arguments); }};
 }
 

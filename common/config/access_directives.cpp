@@ -34,6 +34,11 @@ Result<void> set_auth(Statement& statement) {
     statement.needs(kMetadataSources,
                     "this site needs PepIdpMetadata, with its identity provider's metadata");
   }
+  if (auth.signed_soap) {
+    statement.needs(kHasSoapSigners,
+                    "for signed SOAP this site needs PepTrustSender, PepTrustCa or PepTrustIssuer, "
+                    "to say who may sign");
+  }
   if (auth.token) {
     statement.needs(kHasTokenIssuers,
                     "this site needs PepTrustIssuer, with the ID and certificate of a token "

@@ -5,6 +5,7 @@
 #include "config/directive.h"
 #include "config/signed_soap.h"
 #include "config/site.h"
+#include "config/tokens.h"
 #include "wss/nextgrid/description.h"
 #include "wss/tas3/sol1.h"
 
@@ -16,6 +17,7 @@ Result<void> add_known_sender(Statement& statement) {
   PEP_ASSIGN(const auto certificate, crypto::Certificate::load(statement.take_path()));
   const bool legacy = statement.take_flag("legacy");
   PEP_CHECK(xml::check_key_strength(certificate.public_key(), legacy));
+  statement.site().edit(kHasSoapSigners) = true;
   std::vector<wss::KnownSender>& senders = statement.block().edit(kKnownSenders);
   for (const wss::KnownSender& other : senders) {
     if (other.certificate.public_key() != certificate.public_key()) continue;
@@ -32,6 +34,7 @@ Result<void> add_authorities(Statement& statement) {
   if (const auto lists = statement.take_option("crl"))
     options.crl_path = statement.absolute(*lists);
   PEP_ASSIGN(auto authorities, crypto::Authorities::load(path, std::move(options)));
+  statement.site().edit(kHasSoapSigners) = true;
   statement.block().edit(kAuthorities).push_back(std::move(authorities));
   return {};
 }

@@ -57,6 +57,7 @@ Result<sts::RemoteService> take_remote_service(Statement& statement, std::string
 Result<void> add_token_issuer(Statement& statement) {
   statement.needs(kBaseUrls, std::string(kAddBaseUrl));
   statement.site().edit(kHasTokenIssuers) = true;
+  statement.site().edit(kHasSoapSigners) = true;
   TokenIssuers& issuers = statement.block().edit(kTokenIssuers);
   wss::TokenIssuer issuer{.id = statement.take()};
   if (issuer.id == kSelf && !statement.has_more()) {
@@ -84,6 +85,7 @@ Result<void> set_sts(Statement& statement) {
   if (!on) return {};
   statement.site().edit(kSiteSts) = statement.where();
   statement.site().edit(kHasTokenIssuers) = true;
+  statement.site().edit(kHasSoapSigners) = true;
   statement.needs(kBaseUrls, std::string(kAddBaseUrl));
   statement.needs(kHasStsCallers,
                   "the token service needs PepStsUsers, PepStsClient or PepStsDelegate, to know "

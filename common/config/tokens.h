@@ -58,6 +58,8 @@ inline const Setting<OnwardToken> kOnwardToken;
 
 /// It has PepTrustIssuer, or a token service of its own.
 inline const Setting<bool> kHasTokenIssuers;
+/// It has that, PepTrustSender or PepTrustCa.
+inline const Setting<bool> kHasSoapSigners;
 /// It has some way to authenticate those who ask for tokens.
 inline const Setting<bool> kHasStsCallers;
 /// The place of a `PepSts on`.

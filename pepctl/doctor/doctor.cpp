@@ -1,12 +1,12 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <nlohmann/json.hpp>
 
 #include "base/file.h"
 #include "base/text.h"
 #include "command.h"
 #include "doctor/examination.h"
+#include "json_output.h"
 #include "terminal.h"
 
 namespace pep::ctl {
@@ -77,7 +77,7 @@ void print_findings_as_json(const std::vector<Finding>& findings) {
                    {"text", finding.text},
                    {"cure", finding.cure}});
   }
-  fmt::print("{}\n", all.dump(2, ' ', false, nlohmann::json::error_handler_t::replace));
+  print_json(all);
 }
 
 Result<Exit> run_doctor(const DoctorArguments& arguments) {

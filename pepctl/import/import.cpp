@@ -1,11 +1,11 @@
 #include <algorithm>
-#include <nlohmann/json.hpp>
 
 #include "base/charset.h"
 #include "base/file.h"
 #include "base/text.h"
 #include "command.h"
 #include "import/importers.h"
+#include "json_output.h"
 #include "new_file.h"
 #include "server_config/whole_config.h"
 
@@ -71,7 +71,7 @@ void print_import_as_json(const Draft& draft) {
     report["not_carried"].push_back(
         {{"where", omission.where}, {"text", omission.text}, {"closed", omission.closes}});
   }
-  fmt::print("{}\n", report.dump(2, ' ', false, nlohmann::json::error_handler_t::replace));
+  print_json(report);
 }
 
 Result<Exit> run_import(const ImportArguments& arguments) {

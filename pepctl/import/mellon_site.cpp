@@ -174,6 +174,7 @@ void MellonSite::write_variables(Draft& draft) const {
     draft.omit(host_.node().where(),
                "with a prefix that does not end in _, name each variable in a PepVariable");
   }
+  draft.omit(host_.node().where(), prefix + "ASSERTION_ID is not set");
   if (const std::string name = value("MellonIdP"); !name.empty())
     variables[prefix + name] = "login.issuer";
   for (const Node* renaming : renamings_) {

@@ -103,8 +103,9 @@ class Outliner {
 bool Peer::owns(const Node& node) const {
   return starts_with_ignoring_case(node.name, prefix) ||
          (node.is("AuthType") && equals_ignoring_case(node.word(0), auth_type)) ||
-         (node.is("Require") && (starts_with_ignoring_case(node.word(0), prefix) ||
-                                 starts_with_ignoring_case(node.word(1), "shib-")));
+         (node.is("Require") &&
+          (starts_with_ignoring_case(node.word(0), prefix) ||
+           starts_with_ignoring_case(node.word(1), fmt::format("{}-", prefix))));
 }
 
 bool Peer::is_used_in(const Node& node) const {

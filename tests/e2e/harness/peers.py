@@ -4,12 +4,13 @@ import contextlib
 
 from .config import Config, Location, Site
 from .keys import key_pair
-from .paths import scratch_folder, write_file
+from .paths import BUILD, scratch_folder, write_file
 from .ports import free_port
 from .process import Process
 from .server import Server
 
 OURS = ("PepStateDir", "PepBaseUrl", "PepIdpMetadata", "PepKeyPair")
+OUR_MODULE = BUILD / "mod_auth_saml.so"
 
 SHIBBOLETH = """<SPConfig xmlns="urn:mace:shibboleth:3.0:native:sp:config" clockSkew="180">
   <OutOfProcess logger="{dir}/shibd.logger"/>
@@ -20,6 +21,7 @@ SHIBBOLETH = """<SPConfig xmlns="urn:mace:shibboleth:3.0:native:sp:config" clock
               handlerSSL="false" cookieProps="http" redirectLimit="exact">
       <SSO entityID="{provider}">SAML2</SSO>
       <Logout>SAML2 Local</Logout>
+      <Handler type="MetadataGenerator" Location="/Metadata" signing="false"/>
     </Sessions>
     <MetadataProvider type="XML" validate="false" path="{metadata}">{filter}</MetadataProvider>
     <AttributeExtractor type="XML" validate="true" path="{dir}/attribute-map.xml"/>
@@ -76,9 +78,10 @@ def mellon(metadata, locations, sessions=100, signer=None, extra="", files=None)
         {provider}
         {extra}
     """)
+    # Browsers drop its test cookie, which has SameSite=None without Secure.
     # With Debian's bundle of authorities, each login would parse all of them.
     return Server("httpd-event", peer_config(
-        port, [root, *locations], "", httpd_modules=["auth_mellon"], files=files or {},
+        port, [root, *locations], "SetEnvIf Host . MELLON_DISABLE_SAMESITE", httpd_modules=["auth_mellon", "setenvif"], files=files or {},
         httpd=f"MellonCacheSize {sessions}\nMellonLockFile {folder}/lock",
         env={"SSL_CERT_FILE": str(write_file(folder / "none.pem", ""))}))
 

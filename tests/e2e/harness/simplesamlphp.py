@@ -6,6 +6,7 @@ import shutil
 
 from .browser import Browser
 from .keys import key_pair
+from .markup import parse_xml
 from .paths import PROJECT, scratch_folder, write_file
 from .ports import free_port
 from .process import Process
@@ -49,12 +50,15 @@ class SimpleSamlPhp:
         client.route(site)
         metadata = client.get(site.endpoint("metadata"))
         assert metadata.status == 200
-        name = hashlib.sha256(site.entity_id.encode()).hexdigest()
+        self.register_metadata(metadata.body, options)
+
+    def register_metadata(self, metadata, options=None):
+        name = hashlib.sha256(parse_xml(metadata).get("entityID").encode()).hexdigest()
         write_file(self.dir / "sites" / f"{name}.json", json.dumps(options or {}))
-        write_file(self.dir / "sites" / f"{name}.xml", metadata.body)
+        write_file(self.dir / "sites" / f"{name}.xml", metadata)
 
     @staticmethod
-    def login(browser, url, user="alice"):
+    def login(browser, url, user="alice", cross_site=True):
         """Opens a page, signs in where the provider asks, and returns the page where that ends."""
         page = browser.get(url, follow=True)
         while page.status == 200 and page.forms:
@@ -62,7 +66,7 @@ class SimpleSamlPhp:
             if "AuthState" in form.fields and not form.fields.get("username"):
                 page = browser.submit(form, username=user, password=user)
             elif {"SAMLRequest", "SAMLResponse"} & form.fields.keys():
-                page = browser.submit(form, cross_site=True)
+                page = browser.submit(form, cross_site=cross_site)
             else:
                 break
         return page

@@ -180,3 +180,13 @@ def test_an_unnamed_code_page_matters_only_outside_comments(pepctl, write):
     run = pepctl("policy", "check", write("b.rules", RULES, "latin-1"))
     assert run.returncode == 2
     assert re.search("b.rules:6: .*not UTF-8.*# encoding:", run.stderr)
+
+
+def test_check_and_test_print_json(pepctl, tmp_path):
+    rules, table = tmp_path / "a.rules", tmp_path / "a.tests"
+    rules.write_text('permit if subject.role == "staff"\n')
+    table.write_text("permit subject.role=staff\npermit subject.role=guest\n")
+    checked = json.loads(pepctl("policy", "check", rules, "--json").stdout)
+    assert (checked["rules"], checked["attributes"]) == (1, ["subject.role"])
+    tested = json.loads(pepctl("policy", "test", rules, table, "--json").stdout)
+    assert (tested["passed"], [row["line"] for row in tested["failed"]]) == (1, [2])
