@@ -92,11 +92,12 @@ void register_hooks(apr_pool_t* pool) {
 }  // namespace
 }  // namespace pep::httpd
 
-module auth_saml_module = {STANDARD20_MODULE_STUFF,
-                           pep::httpd::create_section,
-                           pep::httpd::merge_sections,
-                           nullptr,
-                           nullptr,
-                           pep::httpd::commands(),
-                           pep::httpd::register_hooks,
-                           AP_MODULE_FLAG_NONE};
+// At the start of a line, `module` would be the keyword of C++20.
+module_struct auth_saml_module = {STANDARD20_MODULE_STUFF,
+                                  pep::httpd::create_section,
+                                  pep::httpd::merge_sections,
+                                  nullptr,
+                                  nullptr,
+                                  pep::httpd::commands(),
+                                  pep::httpd::register_hooks,
+                                  AP_MODULE_FLAG_NONE};

@@ -103,7 +103,7 @@ class EmbeddedStore final : public Store {
       return {};
     }
     const RecordFile& records = *opened_;
-    const Result<void> extended = watched(write_extensions(records));
+    Result<void> extended = watched(write_extensions(records));
     // A full store fails to extend, and only sweeping can cure that.
     const Time now = clock_.now();
     if (std::chrono::abs(now - tidied_) >= kUpkeepPause / 2) {

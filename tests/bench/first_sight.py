@@ -37,7 +37,8 @@ def logins(options):
                     subjects.ours(stack, "httpd-event"), subjects.ours(stack, "nginx")]
         results = interleave(options.rounds, {
             **{subject.name: login_cost(subject) for subject in everyone},
-            **{count: login_cost(everyone[-1], attributes=attributes(count)) for count in (30, 300)}})
+            **{count: login_cost(everyone[-1], attributes=attributes(count))
+               for count in (30, 300)}})
         for subject in everyone:
             row("a whole login, against Shibboleth's", subject.name,
                 ratios(results[subject.name], results["Shibboleth"]),

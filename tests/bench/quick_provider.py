@@ -70,7 +70,8 @@ class QuickProvider(Provider):
         rest = (
             tag("saml:Subject", tag("saml:NameID", name, Format=SAML + ":nameid-format:persistent")
                 + tag("saml:SubjectConfirmation", data, Method=SAML + ":cm:bearer"))
-            + tag("saml:Conditions", tag("saml:AudienceRestriction", tag("saml:Audience", audience)),
+            + tag("saml:Conditions",
+                  tag("saml:AudienceRestriction", tag("saml:Audience", audience)),
                   NotBefore=now, NotOnOrAfter=end)
             + tag("saml:AuthnStatement", tag("saml:AuthnContext", tag(
                 "saml:AuthnContextClassRef", SAML + ":ac:classes:PasswordProtectedTransport")),

@@ -91,7 +91,8 @@ def ours(stack, flavour, locations=(), site="", top="", files=None):
     places = [static("/in/", "PepAuth sso"), *locations]
     config = Config(
         [Site(site if "PepIdpMetadata" in site
-              else f"PepIdpMetadata {provider().metadata_file}\n{site}", places, base_url=BASE_URL)],
+              else f"PepIdpMetadata {provider().metadata_file}\n{site}",
+              places, base_url=BASE_URL)],
         top, {**FILES, **(files or {})}, httpd=HTTPD, nginx=NGINX, verbose=False, workers=1)
     with on_server_core():
         return Subject(flavour.split("-")[0], stack.enter_context(Server(flavour, config)))

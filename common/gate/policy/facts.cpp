@@ -70,6 +70,7 @@ Result<std::vector<Reading>> Facts::other_readings() {
                         : other_paths(percent_encode(request.path, "/"), request.path));
   PEP_ASSIGN(const std::vector<std::string> actions, other_actions());
   std::vector<Reading> readings;
+  readings.reserve(actions.size());
   for (const std::string& action : actions) readings.push_back({"", action});
   for (const std::string& path : paths) {
     readings.push_back({path, ""});

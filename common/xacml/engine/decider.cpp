@@ -273,10 +273,11 @@ class Decider final : public Evaluator {
   }
 
   void keep_directives(size_t first, Effect effect) {
-    const auto dropped = std::ranges::remove_if(
-        pending_.items().subspan(first),
+    const std::span<PendingDirective> items = pending_.items().subspan(first);
+    const auto kept_end = std::remove_if(
+        items.begin(), items.end(),
         [&](const PendingDirective& pending) { return pending.directive->effect != effect; });
-    pending_.truncate(pending_.size() - dropped.size());
+    pending_.truncate(first + static_cast<size_t>(kept_end - items.begin()));
   }
 
   void note_applied(const Node& node) {

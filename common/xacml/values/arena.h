@@ -21,6 +21,7 @@ class Arena {
   template <typename T>
   std::span<T> array(size_t count) {
     static_assert(std::is_trivially_destructible_v<T> && alignof(T) <= kAlignment);
+    // NOLINTNEXTLINE(bugprone-sizeof-expression): T may be a pointer.
     return {static_cast<T*>(allocate(count * sizeof(T))), count};
   }
 

@@ -81,7 +81,8 @@ def mellon(metadata, locations, sessions=100, signer=None, extra="", files=None)
     # Browsers drop its test cookie, which has SameSite=None without Secure.
     # With Debian's bundle of authorities, each login would parse all of them.
     return Server("httpd-event", peer_config(
-        port, [root, *locations], "SetEnvIf Host . MELLON_DISABLE_SAMESITE", httpd_modules=["auth_mellon", "setenvif"], files=files or {},
+        port, [root, *locations], "SetEnvIf Host . MELLON_DISABLE_SAMESITE",
+        httpd_modules=["auth_mellon", "setenvif"], files=files or {},
         httpd=f"MellonCacheSize {sessions}\nMellonLockFile {folder}/lock",
         env={"SSL_CERT_FILE": str(write_file(folder / "none.pem", ""))}))
 

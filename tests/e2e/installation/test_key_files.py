@@ -65,8 +65,8 @@ def test_pepctl_takes_them_too(pepctl, idp, files):
     site = type("Site", (), {"acs_url": "https://a.test/acs", "entity_id": "urn:a"})
     response = write_file(folder / "response.xml", idp.response(
         site=site, encrypt=Encryption(key_pair("sp"))))
-    result = pepctl("inspect", response, "--idp-metadata", idp.metadata_file, "--entity-id", "urn:a",
-                    "--acs-url", site.acs_url,
+    result = pepctl("inspect", response, "--idp-metadata", idp.metadata_file,
+                    "--entity-id", "urn:a", "--acs-url", site.acs_url,
                     "--key", write_file(folder / "sp.p12", files["locked.p12"]),
                     "--passphrase-file", write_file(folder / "secret", files["secret"]))
     assert result.returncode == 0, result.stdout + result.stderr

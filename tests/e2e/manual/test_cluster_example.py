@@ -12,7 +12,7 @@ def node(flavour, sentinel, idp):
     ports = free_port(), free_port()
     text = (PROJECT / f"conf-examples/cluster/{kind}-node.conf").read_text()
     for written, here in {
-            "10.0.0.5,10.0.0.6,10.0.0.7/main": f"127.0.0.1:{sentinel.port}/{sentinel.NAME}",
+            "10.0.0.5,10.0.0.6,10.0.0.7/main": f"127.0.0.1:{sentinel.port}/main",
             "/etc/saml-pep": "@dir@", "/var/log/saml-pep": "@dir@", "10.0.0.0/8": "127.0.0.1",
             "http://127.0.0.1:8080": "@app@"}.items():
         text = text.replace(written, here)
@@ -25,7 +25,8 @@ def node(flavour, sentinel, idp):
              "sp.key": pair.key.read_bytes(), "sp.crt": pair.cert.read_bytes()}
     server = Server(flavour, Config([Site(omit=OURS, base_url="https://app.example.org")],
                                     files=files, **{kind: listen + text}))
-    server.site.port, server.metrics_url = ports[0], f"http://127.0.0.1:{ports[1]}/"
+    server.site.origin = f"http://127.0.0.1:{ports[0]}"
+    server.metrics_url = f"http://127.0.0.1:{ports[1]}/"
     return server
 
 

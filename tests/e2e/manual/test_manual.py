@@ -5,9 +5,12 @@ import subprocess
 
 import pytest
 
-from harness import PROJECT, Config, Provider, Server, Site, free_port, key_pair
+from harness import (
+    PROJECT, Backend, Config, Provider, Reply, Server, Signing, Site, key_pair, parse_xml, xmlsec)
+from harness.markup import as_bytes
 from harness.nginx import translate
 from harness.peers import OURS
+from harness.provider import instant
 
 PAGES = [PROJECT / "README.md", PROJECT / "SECURITY.md", *sorted(PROJECT.glob("docs/*.md")),
          *PROJECT.glob("conf-examples/*/README.md")]
@@ -35,20 +38,33 @@ def content_for(name):
         return subprocess.check_output(["openssl", "pkcs12", "-export", "-inkey", pair.key,
                                         "-in", pair.cert, "-passout", "pass:secret"])
     if name.endswith(".xml"):
-        return Provider(entity_id=f"https://{name.split('/')[-1][:-4]}.example.org/metadata").metadata
+        host = name.split("/")[-1].removesuffix(".xml")
+        return Provider(entity_id=f"https://{host}.example.org/metadata").metadata
     if name.endswith((".key", ".crt", ".pem")):
         return pair.key.read_bytes() + pair.cert.read_bytes()
     return {"rules": "permit if user is present", "wsdl": WSDL, "password": "secret"}.get(
         re.split(r"[.-]", name)[-1], "ann:*\n")
 
 
+@pytest.fixture(scope="module")
+def publisher():
+    """Stands in for every host that the manual fetches metadata from."""
+    def answer(request):
+        name = "urn:partner" if "partner" in request.uri else "urn:" + request.uri.split("/")[1]
+        root = parse_xml(Provider(entity_id=name).metadata)
+        root.attrib.update({"ID": "_1", "validUntil": instant(3600)})
+        return Reply(as_bytes(xmlsec.sign(root, Signing(key_pair("sp")))))
+
+    with Backend(answer) as running:
+        yield running
+
+
 @pytest.mark.parametrize("kind, text", BLOCKS)
-def test_a_configuration_passes_its_servers_test(kind, text):
+def test_a_configuration_passes_its_servers_test(publisher, kind, text):
     is_nginx = kind == "nginx"
     text = "\n".join([*map(translate if is_nginx else str, surroundings(text)), text])
     text = re.sub(r"/(?:etc|var/lib|var/log)/saml-pep/|/var/(?=zxid)", "@dir@/", text)
-    # Nothing but loopback is asked for metadata.
-    text = re.sub(r"(PepIdpMetadata https://)[^/]*", rf"\g<1>127.0.0.1:{free_port()}", text)
+    text = text.replace("PepIdpMetadata https://", f"PepIdpMetadata {publisher.url}/")
     names = {name + "partner.xml" if name.endswith("/") else name
              for name in re.findall(r"@dir@/([\w./-]+)", text)} - {"audit.log"}
     files = {name.replace("zxid/", "zxid/cot/"): content_for(name) for name in names}

@@ -29,7 +29,8 @@ def test_the_layout_is_published_and_served(site, browser):
     assert [url.split(".sso")[1] for url in xpath(metadata, "//@Location")] == [
         "/SLO/Redirect", "/SLO/POST", "/SLO/SOAP", "/SAML2/POST"]
     assert browser.login(site.url("/Shibboleth.sso/Login?target=/app/a")).echo.uri == "/app/a"
-    assert browser.get(site.url("/Shibboleth.sso/Logout?return=//evil.test/")).location == site.url()
+    left = browser.get(site.url("/Shibboleth.sso/Logout?return=//evil.test/"))
+    assert left.location == site.url()
 
 
 def test_variables(site, browser):

@@ -108,4 +108,5 @@ def test_one_host_has_one_circle_of_trust(config_test):
     ("BARE_URL_ENTITYID=1", "@url@/protected/saml"), ("NON_STANDARD_ENTITYID=urn%3Aa", "urn:a")])
 def test_other_entity_ids(start_server, browser, option, entity_id):
     site = start_server(zxid_config(("/protected/", f'{SITE}ZXIDConf "{option}"'))).site
-    assert browser.get(site.url("/protected/saml?o=B")).xml.get("entityID") == site.expand(entity_id)
+    metadata = browser.get(site.url("/protected/saml?o=B")).xml
+    assert metadata.get("entityID") == site.expand(entity_id)

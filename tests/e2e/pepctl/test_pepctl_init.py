@@ -58,7 +58,7 @@ def test_it_says_what_to_enter_and_keeps_what_exists(init, shared_data):
     ({"server": "iis"}, "httpd or nginx"),
     ({"url": "http://app.example.org"}, "write https://app.example.org"),
     ({"metadata": "/nowhere/idp.xml"}, "/nowhere/idp.xml"),
-    ({"metadata": "<!DOCTYPE html><html><form><input name=password></form>"}, "a login or error page")])
+    ({"metadata": "<!DOCTYPE html><html><form></form>"}, "a login or error page")])
 def test_a_mistake_is_named_and_leaves_nothing_behind(init, mistake, said):
     if mistake.get("metadata", "").startswith("<"):
         mistake = {"metadata": write_file(init.folder.parent / "idp.xml", mistake["metadata"])}
