@@ -54,7 +54,8 @@ def test_a_bad_body_is_refused_with_one_line(server, site, browser, case):
     status, code, body = BODIES[case]
     page = browser.post(site.acs_url, body(), FORM)
     assert page.refusal == (status, code)
-    assert server.log.lines(r"saml-pep|error|Entity") == [server.log.line_for(page)]
+    all_but_the_start = r"saml-pep: (?!PepIdpMetadata in .* indexed)|error|Entity"
+    assert server.log.lines(all_but_the_start) == [server.log.line_for(page)]
 
 
 def test_a_large_body_in_chunks_is_refused(site, browser):
