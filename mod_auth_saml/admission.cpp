@@ -12,7 +12,7 @@ namespace pep::httpd {
 namespace {
 
 void set_variables(request_rec* r, const gate::Pass& pass) {
-  for (const Field& variable : gate::variables_of(*pass.identity)) {
+  for (const Field& variable : pass.identity->variables()) {
     apr_table_setn(r->subprocess_env, apr_pstrcat(r->pool, "SAML_", variable.name.c_str(), nullptr),
                    copy(r->pool, variable.value));
   }

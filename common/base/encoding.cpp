@@ -43,8 +43,19 @@ std::optional<std::string> decode_sextets(std::string_view text, const Alphabet&
   char* out = bytes.data();
   uint32_t bits = 0;
   int count = 0;
-  for (const char c : text) {
-    const int8_t value = alphabet.values[static_cast<unsigned char>(c)];
+  const auto value_at = [&](size_t at) -> int {
+    return alphabet.values[static_cast<unsigned char>(text[at])];
+  };
+  for (size_t at = 0; at < text.size(); ++at) {
+    // Whole groups of four, which are nearly all.
+    for (; count == 0 && at + 4 < text.size(); at += 4) {
+      const int group =
+          value_at(at) << 18 | value_at(at + 1) << 12 | value_at(at + 2) << 6 | value_at(at + 3);
+      if (group < 0) break;
+      for (const int shift : {16, 8, 0}) *out++ = static_cast<char>(group >> shift);
+    }
+    const char c = text[at];
+    const int value = value_at(at);
     if (value < 0) {
       if (strict || !is_space(c)) return std::nullopt;
       continue;

@@ -70,6 +70,22 @@ std::vector<const config::HeaderRule*> header_rules_in_effect(const config::Sett
   return rules;
 }
 
+std::vector<Field> variables_of(const Identity& identity) {
+  std::vector<Field> variables;
+  std::unordered_map<std::string, size_t> places;
+  for (const Identity::Attribute& attribute : identity.attributes()) {
+    std::string name = config::variable_name(attribute.name);
+    const auto [place, is_new] = places.try_emplace(to_lower(name), variables.size());
+    if (is_new) {
+      variables.push_back({std::move(name), header_text(attribute.values)});
+    } else {
+      variables[place->second].value = variable_of(identity, name);
+    }
+  }
+  std::erase_if(variables, [](const Field& field) { return field.value.size() > kMaxVariable; });
+  return variables;
+}
+
 }  // namespace
 
 Result<void> add_identity_headers(Exchange& exchange) {
@@ -110,20 +126,9 @@ std::string header_text(const config::HeaderRule& rule, std::vector<std::string_
   return header_text(values, rule.encoding);
 }
 
-std::vector<Field> variables_of(const Identity& identity) {
-  std::vector<Field> variables;
-  std::unordered_map<std::string, size_t> places;
-  for (const Identity::Attribute& attribute : identity.attributes()) {
-    std::string name = config::variable_name(attribute.name);
-    const auto [place, is_new] = places.try_emplace(to_lower(name), variables.size());
-    if (is_new) {
-      variables.push_back({std::move(name), header_text(attribute.values)});
-    } else {
-      variables[place->second].value = variable_of(identity, name);
-    }
-  }
-  std::erase_if(variables, [](const Field& field) { return field.value.size() > kMaxVariable; });
-  return variables;
+const std::vector<Field>& Identity::variables() const {
+  std::call_once(has_variables_, [this] { variables_ = variables_of(*this); });
+  return variables_;
 }
 
 std::string variable_of(const Identity& identity, std::string_view name) {

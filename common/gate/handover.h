@@ -30,10 +30,6 @@ std::string header_text(std::span<const std::string_view> values,
 /// The same, of the values that the rule lets through.
 std::string header_text(const config::HeaderRule& rule, std::vector<std::string_view> values);
 
-/// One for each attribute, named as by config::variable_name(). A value that is too long for the
-/// environment of a CGI program is left out.
-std::vector<Field> variables_of(const Identity& identity);
-
 /// The variable of that name, in any case. Empty if there is none.
 std::string variable_of(const Identity& identity, std::string_view name);
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <mutex>
 #include <optional>
 #include <span>
 #include <string>
@@ -10,6 +11,7 @@
 #include "base/log.h"
 #include "base/result.h"
 #include "base/time.h"
+#include "base/url.h"
 
 namespace pep::saml {
 class VerifiedAssertion;
@@ -67,6 +69,10 @@ class Identity {
 
   const std::string& bytes() const { return bytes_; }
 
+  /// One for each attribute, named as by config::variable_name(), and made on first use. A value
+  /// that is too long for the environment of a CGI program is left out.
+  const std::vector<Field>& variables() const;
+
  private:
   struct Claims {
     Credential credential;
@@ -97,6 +103,8 @@ class Identity {
   bool restricts_proxying_ = false;
   std::vector<std::string_view> values_;
   std::vector<Attribute> attributes_;
+  mutable std::once_flag has_variables_;
+  mutable std::vector<Field> variables_;
 };
 
 }  // namespace pep::gate

@@ -24,6 +24,9 @@ class Gate;
 namespace federation {
 struct SiteState;
 }
+namespace sso {
+class KnownSessions;
+}
 namespace policy {
 struct SiteState;
 }
@@ -71,6 +74,7 @@ struct Site {
   std::shared_ptr<const saml::Providers> providers;
 
   // What each feature keeps for this site, if anything.
+  std::shared_ptr<sso::KnownSessions> known_sessions;
   std::shared_ptr<federation::SiteState> federation;
   std::shared_ptr<policy::SiteState> policy;
   std::shared_ptr<token::SiteState> tokens;

@@ -45,6 +45,14 @@ class EmbeddedStore final : public Store {
 
   std::optional<Found> find_at_once(std::string_view key) override { return find(key); }
 
+  // A file that replaces another counts its transactions anew.
+  uint64_t edition() override {
+    const uint64_t openings = openings_;
+    const RecordFile* records = opened_;
+    if (records == nullptr || is_damaged_ || openings != openings_) return 0;
+    return (openings << 48) + records->last_transaction();
+  }
+
   Result<bool> commit(std::span<const Change> changes) override {
     PEP_ASSIGN(const RecordFile* records, file());
     const auto lasts = [](const Change& change) { return change.expires >= kNever; };
@@ -84,6 +92,7 @@ class EmbeddedStore final : public Store {
     PEP_ASSIGN(RecordFile records, folder_.open(clock_.now()));
     is_damaged_ = false;
     tidied_ = clock_.now();
+    ++openings_;
     opened_.store(&files_.emplace_back(std::move(records)), std::memory_order_release);
     return {};
   }
@@ -162,6 +171,7 @@ class EmbeddedStore final : public Store {
   /// All but the last were replaced. They stay open, since another thread may still be reading.
   std::deque<RecordFile> files_;
   std::atomic<const RecordFile*> opened_ = nullptr;
+  std::atomic<uint64_t> openings_ = 0;
   std::atomic<bool> unflushed_ = false;
   std::atomic<bool> is_damaged_ = false;
   Time tidied_;

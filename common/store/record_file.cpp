@@ -108,6 +108,12 @@ Result<void> RecordFile::check_tables() const {
   return {};
 }
 
+uint64_t RecordFile::last_transaction() const {
+  MDB_envinfo info{};
+  mdb_env_info(environment_.get(), &info);
+  return info.me_last_txnid;
+}
+
 Store::Found RecordFile::find(std::string_view key, Time now) const {
   PEP_ASSIGN(Transaction transaction, Transaction::read(environment_.get()));
   PEP_ASSIGN(std::optional<Record> record, read(transaction, key));

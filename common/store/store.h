@@ -44,7 +44,7 @@ struct Change {
 };
 
 /// Records that expire, shared by all workers. An expired record is as good as absent. Any thread
-/// may call any function. Only find_at_once() and extend() never wait.
+/// may call any function. Only find_at_once(), edition() and extend() never wait.
 class Store {
  public:
   using Found = Result<std::optional<Record>>;
@@ -55,6 +55,9 @@ class Store {
   virtual Found find(std::string_view key) = 0;
   /// Gives nothing if the answer would take a round trip. It may be a moment out of date.
   virtual std::optional<Found> find_at_once(std::string_view key) = 0;
+
+  /// While this number stays the same, no record has changed. Zero promises nothing.
+  virtual uint64_t edition() { return 0; }
 
   /// Makes all changes and gives true, or none and false because one did not hold.
   virtual Result<bool> commit(std::span<const Change> changes) = 0;

@@ -43,6 +43,7 @@ std::optional<std::string_view> bearer_credentials(std::string_view authorizatio
 }
 
 Result<std::string> decode_bearer(std::string_view credentials) {
+  if (std::optional<std::string> bytes = base64_decode(credentials)) return std::move(*bytes);
   std::string standard(credentials);
   std::replace(standard.begin(), standard.end(), '-', '+');
   std::replace(standard.begin(), standard.end(), '_', '/');

@@ -3,6 +3,7 @@
 import contextlib
 import re
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 
 import subjects
 from quick_provider import encrypted
@@ -12,6 +13,8 @@ from subjects import exchange, provider, static
 from harness.provider import ALICE
 
 BATCH = 100
+# Enough to keep the server busy, as wrk does. Waking an idle core would count as its work.
+CLIENTS = 6
 ENVELOPE = """<s:Envelope xmlns:s="http://schemas.xmlsoap.org/soap/envelope/"><s:Header>
 <Security xmlns="http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-wssecurity-secext-1.0.xsd"
 >{}</Security></s:Header><s:Body><order xmlns="urn:example">{}</order></s:Body></s:Envelope>"""
@@ -55,16 +58,19 @@ def rsa_cost():
     return 1 / float(re.search(r"\+F2:\d+:2048:([\d.]+)", text)[1])
 
 
-def request_cost(subject, make_requests, status=200):
+def request_cost(subject, make_requests):
     def trial():
         requests = make_requests()
-        with subject.connect() as connection:
-            def work():
-                for method, body, headers in requests:
+
+        def send(first):
+            with subject.connect() as connection:
+                for method, body, headers in requests[first::CLIENTS]:
                     answer = exchange(connection, method, "/token/f.txt", body, **headers)
-                    assert answer.status == status, answer.status
-                return len(requests)
-            return cpu_per_unit(subject.processes, work)
+                    assert answer.status == 200, answer.status
+            return len(requests[first::CLIENTS])
+
+        with ThreadPoolExecutor(CLIENTS) as clients:
+            return cpu_per_unit(subject.processes, lambda: sum(clients.map(send, range(CLIENTS))))
     return trial
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from harness.process import living_members
 
 SERVER_CORE, LOAD_CORE = sorted(os.sched_getaffinity(0))[:2]
-SECONDS = 2
+SECONDS = 1
 CONNECTIONS = 16
 
 

@@ -78,11 +78,11 @@ Result<bool> read_login_flag(const Form& query, std::string_view name) {
 
 Result<Identity::Ptr> authenticate(Exchange& exchange) {
   PEP_ASSIGN(const Address* address, login_address(exchange));
-  PEP_ASSIGN(std::optional<Session> session, find_session(exchange, *address));
+  PEP_ASSIGN(const std::shared_ptr<const Session> session, shared_session(exchange, *address));
   if (!session) PEP_CHECK(offer_passive_login(exchange, *address));
   if (!session || !counts_here(exchange, *session)) return nullptr;
   PEP_CHECK(restore_form(exchange, *address));
-  return std::move(session->identity);
+  return session->identity;
 }
 
 bool offers_ecp(const Exchange& exchange) {

@@ -6,6 +6,7 @@
 #include "crypto/random.h"
 #include "gate/federation/federation.h"
 #include "gate/operations/operations.h"
+#include "gate/sso/known_sessions.h"
 
 namespace pep::gate::sso {
 namespace {
@@ -28,15 +29,20 @@ std::string session_key(const Address& address, std::string_view cookie) {
   return key;
 }
 
+// Today's PepSessionLifetime counts if it is shorter than that at the login.
+Time end_of(const Exchange& exchange, const Session& session) {
+  return std::min(session.ends,
+                  session.created + exchange.site.settings.get(config::kSessionLifetime));
+}
+
 // Renewing is a write, so it waits until a tenth of the idle time, or a minute, is used up.
-void renew(const Exchange& exchange, Session& session) {
+Time renewed_expiry(const Exchange& exchange, const Session& session) {
   const Duration idle = exchange.site.settings.get(config::kSessionIdle);
-  const Time wanted = std::min(exchange.now + idle, session.ends);
+  const Time ends = end_of(exchange, session);
+  const Time wanted = std::min(exchange.now + idle, ends);
   const Duration step = std::min<Duration>(idle / 10, std::chrono::minutes(1));
-  if (wanted <= session.expires) return;
-  if (wanted - session.expires < step && wanted != session.ends) return;
-  exchange.site.store->extend(session.key, wanted);
-  session.expires = wanted;
+  const bool is_due = wanted - session.expires >= step || wanted == ends;
+  return is_due ? std::max(wanted, session.expires) : session.expires;
 }
 
 // A made-up cookie must not cost a thread and a round trip.
@@ -50,6 +56,34 @@ store::Store::Found session_record(Exchange& exchange, const Address& address,
   PEP_CHECK(exchange.allow_waiting());
   operations::count_cache(exchange, operations::Cache::session, false);
   return exchange.site.store->find(key);
+}
+
+/// Null if the store has no live session for the cookie.
+Result<KnownSessions::EntryPtr> stored_session(Exchange& exchange, const Address& address,
+                                               std::string_view cookie) {
+  KnownSessions& sessions = *exchange.site.known_sessions;
+  // Before the look-up, so that a change in between is not missed.
+  const uint64_t edition = exchange.site.store->edition();
+  auto [entry, seen_in] = sessions.find(address, cookie);
+  if (entry && edition != 0 && edition == seen_in && exchange.now < entry->session.expires) {
+    operations::count_cache(exchange, operations::Cache::session, true);
+    return std::move(entry);
+  }
+  std::string key = entry ? entry->session.key : session_key(address, cookie);
+  PEP_ASSIGN(std::optional<store::Record> record, session_record(exchange, address, cookie, key));
+  if (!record) return nullptr;
+  if (!entry || entry->value != record->value || entry->session.expires != record->expires) {
+    Result<Session> session = decode_session(std::move(key), *record);
+    if (!session) {
+      // A new login cures this, whereas a refusal would last as long as the record.
+      exchange.write(Level::error, session.error().explain());
+      return nullptr;
+    }
+    entry = std::make_shared<const KnownSessions::Entry>(KnownSessions::Entry{
+        &address, std::string(cookie), std::move(record->value), std::move(*session)});
+  }
+  sessions.keep(entry, edition);
+  return std::move(entry);
 }
 
 }  // namespace
@@ -70,26 +104,27 @@ Result<Session> decode_session(std::string key, store::Record record) {
   return session;
 }
 
-Result<std::optional<Session>> find_session(Exchange& exchange, const Address& address) {
+Result<std::shared_ptr<const Session>> shared_session(Exchange& exchange, const Address& address) {
   const std::string_view cookie = session_cookie(exchange, address);
-  if (cookie.empty()) return std::nullopt;
-  std::string key = session_key(address, cookie);
-  PEP_ASSIGN(std::optional<store::Record> record, session_record(exchange, address, cookie, key));
-  if (!record) return std::nullopt;
-  Result<Session> session = decode_session(std::move(key), std::move(*record));
-  if (!session) {
-    // A new login cures this, whereas a refusal would last as long as the record.
-    exchange.write(Level::error, session.error().explain());
-    return std::nullopt;
+  if (cookie.empty() || !exchange.site.known_sessions) return nullptr;
+  PEP_ASSIGN(const KnownSessions::EntryPtr entry, stored_session(exchange, address, cookie));
+  if (!entry || exchange.now >= end_of(exchange, entry->session)) return nullptr;
+  const Session& session = entry->session;
+  PEP_ASSIGN(const bool trusted, federation::still_trusts(exchange, session.identity->issuer()));
+  if (!trusted) return nullptr;
+  if (const Time expires = renewed_expiry(exchange, session); expires != session.expires) {
+    exchange.site.store->extend(session.key, expires);
   }
+  return std::shared_ptr<const Session>(entry, &session);
+}
 
-  const Duration lifetime = exchange.site.settings.get(config::kSessionLifetime);
-  session->ends = std::min(session->ends, session->created + lifetime);
-  if (exchange.now >= session->ends) return std::nullopt;
-  PEP_ASSIGN(const bool trusted, federation::still_trusts(exchange, session->identity->issuer()));
-  if (!trusted) return std::nullopt;
-  renew(exchange, *session);
-  return std::move(*session);
+Result<std::optional<Session>> find_session(Exchange& exchange, const Address& address) {
+  PEP_ASSIGN(const std::shared_ptr<const Session> shared, shared_session(exchange, address));
+  if (!shared) return std::nullopt;
+  Session session = *shared;
+  session.expires = renewed_expiry(exchange, *shared);
+  session.ends = end_of(exchange, *shared);
+  return session;
 }
 
 std::string_view session_cookie(const Exchange& exchange, const Address& address) {

@@ -28,6 +28,8 @@ Result<Session> decode_session(std::string key, store::Record record);
 
 /// The browser's live session, whose idle time this renews.
 Result<std::optional<Session>> find_session(Exchange& exchange, const Address& address);
+/// The same without a copy, and with the times as they are stored. Null if there is none.
+Result<std::shared_ptr<const Session>> shared_session(Exchange& exchange, const Address& address);
 
 /// The value of the session cookie, whether or not a session belongs to it.
 std::string_view session_cookie(const Exchange& exchange, const Address& address);

@@ -48,7 +48,7 @@ Response session_as_json(const Exchange& exchange, const Session& session) {
   for (const auto& [name, value] : headers_passed_on(exchange)) {
     if (!value.empty()) json["headers"][name] = value;
   }
-  for (const auto& [name, value] : variables_of(identity)) json["variables"][name] = value;
+  for (const auto& [name, value] : identity.variables()) json["variables"][name] = value;
   return json_response(200, json);
 }
 
@@ -101,7 +101,7 @@ Response session_as_page(const Exchange& exchange, const Address& address, const
   for (Field& header : headers_passed_on(exchange)) passed.push_back(std::move(header));
   write_table(page, passed);
   std::vector<std::string> names;
-  for (Field& variable : variables_of(identity)) names.push_back(std::move(variable.name));
+  for (const Field& variable : identity.variables()) names.push_back(variable.name);
   if (!names.empty()) {
     page.html().open("p").attribute("class", "note");
     page.html().text("Variables, after SAML_ in httpd and $pep_subject_ in nginx: ");

@@ -9,7 +9,7 @@
 
 namespace pep::gate::sso {
 
-/// Writes the metadata of each address.
+/// Writes the metadata of each address, and makes room for sessions.
 Result<void> prepare(std::deque<Site>& sites);
 
 /// The identity of the browser's session; null if it has none that counts at this location.

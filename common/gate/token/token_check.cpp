@@ -15,7 +15,8 @@ namespace {
 enum class Carrier : char { header = 'h', envelope = 'e' };
 
 size_t memory_of(const Identity& identity) {
-  size_t bytes = sizeof identity + identity.bytes().capacity();
+  // Its variables take as much again.
+  size_t bytes = sizeof identity + 2 * identity.bytes().capacity();
   for (const Identity::Attribute& attribute : identity.attributes()) {
     bytes += sizeof attribute + attribute.values.size_bytes();
   }
