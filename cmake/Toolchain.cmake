@@ -15,7 +15,7 @@ set(CMAKE_UNITY_BUILD ${PEP_UNITY})
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 16 CACHE STRING "Files in one unit; 0 for a whole folder")
 
 add_compile_options(-Wall -Wextra -Wshadow -Werror -Wno-missing-field-initializers
-                    -fstack-protector-strong)
+                    -fstack-protector-strong -pthread)
 add_link_options(LINKER:-z,relro,-z,now LINKER:--as-needed)
 
 if(PEP_SANITIZE)
@@ -31,6 +31,20 @@ find_package(Threads REQUIRED)
 function(pep_sources variable)
   file(GLOB_RECURSE found CONFIGURE_DEPENDS *.cpp)
   set(${variable} ${found} PARENT_SCOPE)
+endfunction()
+
+# Parsing headers is much of the work of an unoptimised build, so the sanitizer build does it once
+# for all targets of a group. They must have the same compiler options.
+set(PEP_COMMON_HEADERS <algorithm> <chrono> <deque> <functional> <map> <memory> <mutex> <optional>
+                       <span> <string> <unordered_map> <variant> <vector> <fmt/format.h>)
+function(pep_precompile target group)
+  get_property(first GLOBAL PROPERTY PEP_PRECOMPILED_${group})
+  if(PEP_SANITIZE AND first)
+    target_precompile_headers(${target} REUSE_FROM ${first})
+  elseif(PEP_SANITIZE)
+    target_precompile_headers(${target} PRIVATE ${ARGN})
+    set_property(GLOBAL PROPERTY PEP_PRECOMPILED_${group} ${target})
+  endif()
 endfunction()
 
 # Defines a server module from the current folder. It exports only what its exports.map lists, and

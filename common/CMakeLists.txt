@@ -7,6 +7,7 @@ function(pep_library name)
   add_library(pep_${name} STATIC ${sources})
   target_include_directories(pep_${name} PUBLIC ${PROJECT_SOURCE_DIR}/common)
   target_link_libraries(pep_${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
+  pep_precompile(pep_${name} core ${PEP_COMMON_HEADERS})
   set_property(GLOBAL APPEND PROPERTY PEP_CORE_LIBRARIES pep_${name})
 endfunction()
 

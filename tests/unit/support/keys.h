@@ -16,4 +16,8 @@ struct TestKey : crypto::KeyPair {
 const TestKey& rsa_key(std::string_view name, int bits = 2048);
 const TestKey& ec_key(std::string_view name, int bits = 256);
 
+/// An RSA key that follows from its name, and so is the same in every run and known to everybody.
+/// Its certificate is valid from 2025 to 2045.
+const TestKey& derived_key(std::string_view name);
+
 }  // namespace pep::test
