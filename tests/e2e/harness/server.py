@@ -191,7 +191,10 @@ class Server:
                                     "the workers to start")
 
     def _environment(self):
-        return {**php.ENVIRONMENT, **self.config.env}
+        environment = {**php.ENVIRONMENT, **self.config.env}
+        if runtime := os.environ.get("PEP_PRELOAD"):
+            environment["LD_PRELOAD"] = f"{runtime} {environment.get('LD_PRELOAD', '')}"
+        return environment
 
     def _port_for(self, site):
         if site.port or site.port_of:
