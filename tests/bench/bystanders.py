@@ -37,24 +37,33 @@ def p99_beside(subject, actions, threads):
     return result
 
 
-def during_logins(subject):
-    forms = [subject.unasked_response(provider()) for _ in range(RATE * SECONDS)]
-    return p99_beside(subject, [lambda connection, form=form: post_response(connection, form)
-                                for form in forms], 4)
+def during_posts(subject, logs_in):
+    def post(form):
+        if logs_in:
+            return lambda connection: post_response(connection, form)
+        return lambda connection: exchange(connection, "GET", "/open/f.txt", form)
+
+    return p99_beside(subject, [post(subject.unasked_response(provider()))
+                                for _ in range(RATE * SECONDS)], 4)
 
 
-def during_stall(subject, store, cookie):
+def during_visits(subject, cookie):
     def ask(connection):
         status = exchange(connection, "GET", "/in/f.txt", Cookie=cookie).status
         assert status in (200, 503), status
 
+    return p99_beside(subject, [ask] * RATE * SECONDS, 50)
+
+
+def during_stall(subject, store, cookie):
     with store.stalled():
-        result = p99_beside(subject, [ask] * RATE * SECONDS, 50)
+        result = during_visits(subject, cookie)
     time.sleep(2)
     return result
 
 
 def latency(options):
+    """The other clients share a core with wrk, and delay it. So they are on both sides."""
     with contextlib.ExitStack() as stack:
         with on_server_core():
             store = stack.enter_context(Redis())
@@ -62,10 +71,11 @@ def latency(options):
         shared = subjects.ours(stack, "nginx", top=f"PepStore {store.url}")
         cookie = shared.login()[0].split(": ")[1]
         results = interleave(options.rounds, {
-            "quiet": lambda: p99(alone),
-            f"{RATE} logins a second arrive": lambda: during_logins(alone),
-            "Redis stalls": lambda: during_stall(shared, store, cookie)})
-        quiet = results.pop("quiet")
-        for name, values in results.items():
-            row(f"99th percentile of open requests while {name}", "nginx", ratios(values, quiet),
-                f"{summary(values, 1e3, ' ms')} against {summary(quiet, 1e3, ' ms')}", at_most=2)
+            "no logins": lambda: during_posts(alone, False),
+            "logins": lambda: during_posts(alone, True),
+            "no stall": lambda: during_visits(shared, cookie),
+            "stall": lambda: during_stall(shared, store, cookie)})
+        for name, event in (("logins", f"{RATE} logins a second arrive"), ("stall", "Redis stalls")):
+            slow, quiet = results[name], results["no " + name]
+            row(f"99th percentile of open requests while {event}", "nginx", ratios(slow, quiet),
+                f"{summary(slow, 1e3, ' ms')} against {summary(quiet, 1e3, ' ms')}", at_most=2)

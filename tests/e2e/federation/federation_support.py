@@ -43,7 +43,8 @@ def entity(provider, names=(), scopes=(), patterns=(), keywords="", hidden=False
         content += f'<UIInfo xmlns="{UI}">' + "".join(
             f'<DisplayName xml:lang="{language}">{escape(text)}</DisplayName>'
             for language, text in names.items())
-        content += f'<Keywords xml:lang="en">{keywords}</Keywords></UIInfo>'
+        content += f'<Keywords xml:lang="en">{keywords}</Keywords>' if keywords else ""
+        content += "</UIInfo>"
     if content:
         one(root, "md:IDPSSODescriptor").insert(
             0, parse_xml(f'<Extensions xmlns="{NS["md"]}">{content}</Extensions>'))
