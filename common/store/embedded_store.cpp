@@ -45,12 +45,9 @@ class EmbeddedStore final : public Store {
 
   std::optional<Found> find_at_once(std::string_view key) override { return find(key); }
 
-  // A file that replaces another counts its transactions anew.
   uint64_t edition() override {
-    const uint64_t openings = openings_;
     const RecordFile* records = opened_;
-    if (records == nullptr || is_damaged_ || openings != openings_) return 0;
-    return (openings << 48) + records->last_transaction();
+    return records == nullptr || is_damaged_ ? 0 : records->edition();
   }
 
   Result<bool> commit(std::span<const Change> changes) override {
@@ -92,7 +89,6 @@ class EmbeddedStore final : public Store {
     PEP_ASSIGN(RecordFile records, folder_.open(clock_.now()));
     is_damaged_ = false;
     tidied_ = clock_.now();
-    ++openings_;
     opened_.store(&files_.emplace_back(std::move(records)), std::memory_order_release);
     return {};
   }
@@ -171,7 +167,6 @@ class EmbeddedStore final : public Store {
   /// All but the last were replaced. They stay open, since another thread may still be reading.
   std::deque<RecordFile> files_;
   std::atomic<const RecordFile*> opened_ = nullptr;
-  std::atomic<uint64_t> openings_ = 0;
   std::atomic<bool> unflushed_ = false;
   std::atomic<bool> is_damaged_ = false;
   Time tidied_;

@@ -47,6 +47,8 @@ class Transaction {
   Result<void> walk(MDB_dbi table, std::string_view prefix, const Step& step);
   /// As the table's header has it.
   Result<size_t> count(MDB_dbi table);
+  /// For a reader, that of the last writer whose changes it sees.
+  uint64_t number() const { return mdb_txn_id(handle_.get()); }
   Result<void> commit();
 
  private:

@@ -3,6 +3,7 @@
 #include <zlib.h>
 
 #include <algorithm>
+#include <atomic>
 
 #include "store/condition.h"
 
@@ -86,6 +87,9 @@ Result<void> check_file_format(Transaction& transaction) {
 Result<RecordFile> RecordFile::open(const std::string& path, size_t max_size) {
   PEP_ASSIGN(lmdb::Environment environment, lmdb::open_environment(path, max_size));
   RecordFile file(std::move(environment));
+  // A file that replaces another counts its transactions anew.
+  static std::atomic<uint64_t> openings = 0;
+  file.first_edition_ = ++openings << 48;
   PEP_ASSIGN(Transaction transaction, Transaction::write(file.environment_.get()));
   PEP_CHECK(check_file_format(transaction));
   PEP_ASSIGN(file.records_, transaction.open_table("records"));
@@ -108,16 +112,17 @@ Result<void> RecordFile::check_tables() const {
   return {};
 }
 
-uint64_t RecordFile::last_transaction() const {
+uint64_t RecordFile::edition() const {
   MDB_envinfo info{};
   mdb_env_info(environment_.get(), &info);
-  return info.me_last_txnid;
+  return first_edition_ + info.me_last_txnid;
 }
 
 Store::Found RecordFile::find(std::string_view key, Time now) const {
   PEP_ASSIGN(Transaction transaction, Transaction::read(environment_.get()));
   PEP_ASSIGN(std::optional<Record> record, read(transaction, key));
   if (record && record->expires <= now) record.reset();
+  if (record) record->edition = first_edition_ + transaction.number();
   return record;
 }
 

@@ -24,8 +24,8 @@ class RecordFile {
   /// Reads all of a file. Damage fails with damaged_record, if it does not crash the process.
   static Result<void> check(const std::string& path, size_t max_size);
 
-  /// The number of the last transaction, by any process.
-  uint64_t last_transaction() const;
+  /// Follows the transactions of all processes.
+  uint64_t edition() const;
   Store::Found find(std::string_view key, Time now) const;
   Result<bool> commit(std::span<const Change> changes, Time now) const;
   Result<void> extend(std::span<const Extension> extensions) const;
@@ -50,6 +50,7 @@ class RecordFile {
                                        size_t limit) const;
 
   lmdb::Environment environment_;
+  uint64_t first_edition_ = 0;
   MDB_dbi records_ = 0;
   MDB_dbi expiries_ = 0;
 };

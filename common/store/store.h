@@ -20,6 +20,8 @@ inline constexpr Time kNever{Duration(int64_t{1} << 52)};
 struct Record {
   std::string value;
   Time expires;
+  /// The Store::edition() in which find() saw it.
+  uint64_t edition = 0;
 };
 
 struct Change {
@@ -56,7 +58,8 @@ class Store {
   /// Gives nothing if the answer would take a round trip. It may be a moment out of date.
   virtual std::optional<Found> find_at_once(std::string_view key) = 0;
 
-  /// While this number stays the same, no record has changed. Zero promises nothing.
+  /// A record that was found in this edition is still as it was. Zero promises nothing. During a
+  /// commit it may be ahead of what find() sees.
   virtual uint64_t edition() { return 0; }
 
   /// Makes all changes and gives true, or none and false because one did not hold.

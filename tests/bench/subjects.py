@@ -16,7 +16,8 @@ FILES = {f"www/{folder}/f.txt": "x" * 1024 for folder in ("open", "in", "policy"
 BASE_URL = "https://app.example.org"
 HOST = "Host: app.example.org"
 # As Debian ships them, httpd would close a connection after 100 requests and nginx after 1,000.
-HTTPD = "MaxKeepAliveRequests 0"
+# Debian's httpd looks for no .htaccess, which would make an open request dearer.
+HTTPD = "MaxKeepAliveRequests 0\n<Directory />\nAllowOverride None\n</Directory>"
 NGINX = "keepalive_requests 1000000000;"
 
 

@@ -62,7 +62,6 @@ store::Store::Found session_record(Exchange& exchange, const Address& address,
 Result<KnownSessions::EntryPtr> stored_session(Exchange& exchange, const Address& address,
                                                std::string_view cookie) {
   KnownSessions& sessions = *exchange.site.known_sessions;
-  // Before the look-up, so that a change in between is not missed.
   const uint64_t edition = exchange.site.store->edition();
   auto [entry, seen_in] = sessions.find(address, cookie);
   if (entry && edition != 0 && edition == seen_in && exchange.now < entry->session.expires) {
@@ -82,7 +81,7 @@ Result<KnownSessions::EntryPtr> stored_session(Exchange& exchange, const Address
     entry = std::make_shared<const KnownSessions::Entry>(KnownSessions::Entry{
         &address, std::string(cookie), std::move(record->value), std::move(*session)});
   }
-  sessions.keep(entry, edition);
+  sessions.keep(entry, record->edition);
   return std::move(entry);
 }
 

@@ -4,6 +4,7 @@
 #include <latch>
 #include <thread>
 
+#include "gate/sso/known_sessions.h"
 #include "support/sample_site.h"
 
 namespace pep::sample {
@@ -59,6 +60,25 @@ TEST_F(ManyThreads, KeepTheirSessionsApart) {
       EXPECT_EQ(visitor("/", cookie), "refused");
     }
   });
+}
+
+// A request that reads the store while it commits must not leave the worker believing in the past.
+TEST_F(ManyThreads, ForgetASessionThatEndsAmongItsRequests) {
+  const std::string cookie = log_in("dora");
+  ASSERT_EQ(visitor("/", cookie), "dora");
+  const auto known =
+      running.site().known_sessions->find(running.address(), cookie.substr(cookie.find('=') + 1));
+  const gate::sso::Session& session = known.entry->session;
+  const std::jthread requests([&](const std::stop_token& stop) {
+    while (!stop.stop_requested()) visitor("/", cookie);
+  });
+  for (int round = 0; round < 1000; ++round) {
+    using Kind = store::Change::Kind;
+    must(running.store().commit_one({Kind::put, session.key, known.entry->value, session.expires}));
+    must(running.store().commit_one({Kind::erase, session.key}));
+    std::this_thread::sleep_for(std::chrono::microseconds(300));
+    ASSERT_EQ(visitor("/", cookie), "refused") << round;
+  }
 }
 
 TEST_F(ManyThreads, GetOneUseOfAMessage) {
