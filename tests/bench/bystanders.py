@@ -75,7 +75,8 @@ def latency(options):
             "logins": lambda: during_posts(alone, True),
             "no stall": lambda: during_visits(shared, cookie),
             "stall": lambda: during_stall(shared, store, cookie)})
-        for name, event in (("logins", f"{RATE} logins a second arrive"), ("stall", "Redis stalls")):
+        for name, event in (("logins", f"{RATE} logins a second arrive"),
+                            ("stall", "Redis stalls")):
             slow, quiet = results[name], results["no " + name]
             row(f"99th percentile of open requests while {event}", "nginx", ratios(slow, quiet),
                 f"{summary(slow, 1e3, ' ms')} against {summary(quiet, 1e3, ' ms')}", at_most=2)

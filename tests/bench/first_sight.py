@@ -1,6 +1,7 @@
 """Work with XML and private keys: a login, and a token that is not yet known."""
 
 import contextlib
+import itertools
 import re
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
@@ -25,8 +26,11 @@ def milliseconds(values):
 
 
 def login_cost(subject, **choices):
+    """Each is another user's, since Shibboleth slows down with the sessions of one."""
+    names = (f"user-{n}" for n in itertools.count())
+
     def work():
-        return len([subject.login(**choices) for _ in range(BATCH)])
+        return len([subject.login(name=next(names), **choices) for _ in range(BATCH)])
     return lambda: cpu_per_unit(subject.processes, work)
 
 
