@@ -11,6 +11,13 @@ namespace {
 
 constexpr size_t kMaxZxidFile = size_t{1} << 20;
 
+bool adds_up(std::string_view name) { return name.starts_with("LOCALPDP_"); }
+
+void set_zxid_option(ZxidOptions& options, std::string_view name, std::string_view value) {
+  std::string& known = options[std::string(name)];
+  known = adds_up(name) && !known.empty() ? fmt::format("{},{}", known, value) : value;
+}
+
 Result<void> add_zxid_options(std::string_view line, ZxidOptions& options) {
   for (std::string_view pair : split(line, '&')) {
     if (!contains(pair, "=")) {
@@ -20,7 +27,7 @@ Result<void> add_zxid_options(std::string_view line, ZxidOptions& options) {
     if (name == "CPATH" || name == "BURL") name.remove_prefix(1);
     const auto value = percent_decode(trim(pair));
     if (!value) return fail(code::bad_configuration, "{} has a % that begins no escape", name);
-    options[std::string(name)] = *value;
+    set_zxid_option(options, name, *value);
   }
   return {};
 }
@@ -48,8 +55,8 @@ Result<ZxidOptions> read_zxid_options(std::span<const std::string> lines,
   if (!folder.starts_with('/')) return fail(code::bad_configuration, "PATH must be absolute");
   if (!folder.ends_with('/')) folder += '/';
   PEP_ASSIGN(ZxidOptions from_file, read_zxid_file(folder + "zxid.conf"));
-  options.merge(from_file);
-  return options;
+  for (const auto& [name, value] : options) set_zxid_option(from_file, name, value);
+  return from_file;
 }
 
 }  // namespace pep::config

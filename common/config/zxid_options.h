@@ -13,6 +13,7 @@ using ZxidOptions = std::map<std::string, std::string, std::less<>>;
 
 /// Reads lines of `NAME=value&NAME=value`, and the zxid.conf in the folder that PATH names, or else
 /// in `default_folder`. The lines go before the file, and a later option before an earlier.
+/// Only the LOCALPDP lists add up.
 Result<ZxidOptions> read_zxid_options(std::span<const std::string> lines,
                                       const std::string& default_folder);
 

@@ -16,7 +16,8 @@ def zxid_config(*places, directives=""):
     return Config([Site(directives, [
         Location(path, backend="fastcgi", httpd=LOGIN + text) for path, text in places],
         omit=OURS)], files={
-            "zxid/zxid.conf": "# The lines in httpd go first.\nURL=https://old.example/saml\n",
+            "zxid/zxid.conf": "# The lines in httpd go first.\nURL=https://old.example/saml\n"
+                              "LOCALPDP_ROLE_DENY=dismissed\n",
             "zxid/cot/Vx8mq": default_provider().metadata,
             "zxid/cot/other": Provider("other").metadata,
             "zxid/pem/sign-nopw-cert.pem": both, "zxid/pem/enc-nopw-cert.pem": both})
@@ -28,7 +29,8 @@ def config():
     return zxid_config(
         ("/protected/", usual + '&ANON_OK=/protected/open/&OPTIONAL_LOGIN_PAT=*.css|*.png"'),
         ("/roles/", usual + '&LOCALPDP_ROLE_PERMIT=staff,admin&LOCALPDP_ROLE_DENY=barred"'),
-        ("/names/", usual + '&LOCALPDP_IDPNID_PERMIT=ann,bob&LOCALPDP_IDPNID_DENY=bob"'),
+        ("/names/", usual + '&LOCALPDP_IDPNID_PERMIT=ann,bob&LOCALPDP_IDPNID_DENY=bob"\n'
+         'ZXIDConf "LOCALPDP_IDPNID_PERMIT=cid&LOCALPDP_IDPNID_DENY=dan"'),
         ("/strong/", usual + f'&REQUIRED_AUTHNCTX=urn:a${STRONG}"'),
         ("/soap/", usual + '&WSP_PAT=*.wsp"'),
         directives=f"PepTrustSender urn:portal {key_pair('idp').cert}")
@@ -74,7 +76,8 @@ def test_paths_without_login(site, browser, path, status):
     ("/roles/", {"attributes": {"role": ["guest"]}}, 403),
     ("/roles/", {"attributes": {"role": ["staff", "barred"]}}, 403),
     ("/names/", {"name_id": "ann"}, 200), ("/names/", {"name_id": "bob"}, 403),
-    ("/names/", {"name_id": "eve"}, 403),
+    ("/names/", {"name_id": "cid"}, 200), ("/names/", {"name_id": "eve"}, 403),
+    ("/roles/", {"attributes": {"role": ["staff", "dismissed"]}}, 403),
     ("/strong/", {"context_class": STRONG}, 200), ("/strong/", {}, 403)])
 def test_lists_and_context_classes(site, path, choices, status):
     assert Browser().login(site.url(path), **choices).status == status
