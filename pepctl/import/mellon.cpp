@@ -122,7 +122,10 @@ class MellonSection {
            std::ranges::any_of(host_.in_effect, [&](const Section* open) {
              return is_enabled(*open, "off") && open->may_enclose(section_) &&
                     std::ranges::any_of(host_.in_effect, [&](const Section* outer) {
-                      return has_conditions(*outer) && outer->may_enclose(*open);
+                      const bool is_merged_first =
+                          outer->may_enclose(*open) ||
+                          (outer->may_enclose(section_) && outer->node->line < open->node->line);
+                      return has_conditions(*outer) && is_merged_first;
                     });
            });
   }

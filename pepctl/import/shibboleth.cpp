@@ -128,7 +128,10 @@ class ShibbolethSection {
       });
     };
     return std::ranges::none_of(outline_.sections, [&](const Section& other) {
-      return section_.may_enclose(other) && has_peer(other);
+      const bool may_override = section_.may_enclose(other) ||
+                                (other.node->line > section_.node->line &&
+                                 other.node->is("Location") && other.may_enclose(section_));
+      return may_override && has_peer(other);
     });
   }
 

@@ -121,6 +121,26 @@ def test_mellon_with_a_provider_for_each_location_is_closed(convert, idp):
         assert admitted(server.site, "/mellon/login", 2) == ["", ""]
 
 
+@pytest.mark.parametrize("text, who", [
+    ("<Location />\nMellonEnable off\nMellonRequire role staff\n</Location>\n", "ann"),
+    ("<Location /0/>\nMellonRequire role staff\n</Location>\n"
+     "<Location />\nMellonEnable off\n</Location>\n", "")], ids=["beside", "before"])
+def test_mellons_conditions_outlast_an_open_section(convert, idp, text, who):
+    _, server = convert(mellon_root(idp) + text + sections(["MellonEnable auth"]))
+    with server:
+        assert admitted(server.site, "/mellon/login", 1) == [who]
+
+
+def test_an_open_section_stays_open_unless_a_later_one_overrides_it(convert, shibboleth_folder):
+    _, server = convert(
+        "<Location />\nAuthType shibboleth\nShibRequireSession On\nRequire shibboleth\n"
+        "</Location>\n" + sections(["Require all granted"] * 2) +
+        "<Location /1>\nRequire shibboleth\n</Location>\n",
+        "--shibboleth", shibboleth_folder / "shibboleth2.xml")
+    with server:
+        assert admitted(server.site, "/Shibboleth.sso/Login", 2) == ["stranger ann bob", "ann bob"]
+
+
 def test_shibboleths_rules(convert, shibboleth_folder):
     closed, server = convert(sections(SHIBBOLETH, "AuthType shibboleth"),
                              "--shibboleth", shibboleth_folder / "shibboleth2.xml")
