@@ -103,7 +103,8 @@ CHECKS = [
     calls("logout-time", "saml/logout.cpp",
           "check_lifetime(message.local_name(), {issued, end}, now, site.clock_skew)", LOGOUT),
     refuses_if("logout-replay", "gate/sso/ended_sessions.cpp", "!is_first_use", LOGOUT),
-    refuses_if("header-stripping", "gate/scrubber.cpp", "is_reserved(name)) return Action", HEADERS),
+    refuses_if("header-stripping", "gate/scrubber.cpp", "is_reserved(name)) return Action",
+               HEADERS),
     passes_if("cookie-stripping", "gate/scrubber.cpp", "!contains(value, kCookiePrefix)) return "
               "Scrubber", HEADERS),
     refuses_if("token-issuer", "wss/token_verifier.cpp", "issuer.id != id", TOKENS),

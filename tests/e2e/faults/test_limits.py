@@ -151,7 +151,8 @@ def test_the_layers_of_a_map(site, browser):
 def test_the_parts_of_a_message(site, browser):
     parts = "".join(f"--b\r\nContent-ID: <{n}>\r\n\r\nx\r\n" for n in range(25_000))
     body = f"--b\r\nContent-Type: text/xml\r\n\r\n{envelope('<a/>')}\r\n{parts}--b--\r\n"
-    answer = browser.call(site.url("/api/"), body, {"Content-Type": "multipart/related; boundary=b"})
+    answer = browser.call(site.url("/api/"), body,
+                          {"Content-Type": "multipart/related; boundary=b"})
     assert answer.status == 400
 
 

@@ -80,7 +80,8 @@ def repeat(site, count, protocol, status, path, headers, body):
     text = subprocess.run(
         ["h2load", f"-n{count}", f"-c{CONNECTIONS}", *options, *(["-d", body] if body else []),
          site.url(path)], capture_output=True, text=True, check=True, timeout=300).stdout
-    assert f"Application protocol: {protocol}" in text and f" {count} {status}xx" in text, path + text
+    assert f"Application protocol: {protocol}" in text, path + text
+    assert f" {count} {status}xx" in text, path + text
 
 
 def use_once(site):
