@@ -137,3 +137,13 @@ def pepctl():
 @pytest.fixture(scope="session")
 def shared_data():
     return paths.shared_data()
+
+
+@pytest.fixture
+def signed_in():
+    """Asks a site whether it knows a browser."""
+    def ask(browser, site):
+        answer = browser.fetch(site.endpoint("session"))
+        assert answer.status in (200, 401), answer
+        return answer.status == 200
+    return ask

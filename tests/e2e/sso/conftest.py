@@ -2,16 +2,6 @@ import pytest
 
 
 @pytest.fixture
-def signed_in():
-    """Asks a site whether it knows a browser."""
-    def ask(browser, site):
-        answer = browser.fetch(site.endpoint("session"))
-        assert answer.status in (200, 401), answer
-        return answer.status == 200
-    return ask
-
-
-@pytest.fixture
 def refused(server, site, browser, app, signed_in):
     """Logs in, demands a refusal that leaves no session, and returns its line of the log."""
     def attempt(status, code, /, at=site, idp=None, **choices):
