@@ -124,6 +124,8 @@ def test_a_store_that_is_damaged_at_the_start_crashes_no_worker(server, site, da
 def test_a_changed_record_does_not_turn_one_user_into_another(server, site, app):
     server.log.expect("checksum")
     browser = signed_in(site, "annabel")
+    # After a write to the store, no worker can answer from its own memory.
+    signed_in(site, "bob")
     app.requests.clear()
     DAMAGES["name"](server.state_dir / "store.lmdb")
     assert browser.fetch(site.url("/")).refusal == (503, "damaged_record")

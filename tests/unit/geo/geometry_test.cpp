@@ -164,7 +164,8 @@ TEST(Operations, PreparedGeometriesAnswerAsPlainOnesFromManyThreads) {
   const Geometry prepared = plain.prepared();
   std::atomic<int> differences = 0;
   const auto compare = [&] {
-    for (double x = -2; x < 12; x += 0.5) {
+    for (int halves = -4; halves < 24; ++halves) {
+      const double x = halves / 2.0;
       const auto box = must(Geometry::make(Shape::of({{x, 1}, {x + 1, 3}})));
       for (int number = 0; number <= static_cast<int>(Relation::overlaps); ++number) {
         const auto relation = static_cast<Relation>(number);

@@ -234,32 +234,32 @@ TEST(OgcArea, OfFeaturesIsBoundedOnlyByWhatEveryServerHeeds) {
   const std::string other = "<PropertyIsNull><PropertyName>x</PropertyName></PropertyIsNull>";
   const std::string encoded =
       percent_encode("<Filter xmlns:g='http://www.opengis.net/gml'>" + here + "</Filter>");
-  for (const auto& [text, expected] : Cases{
-           {get + "version=1.0.0&bbox=5,45,10,50", kEastFirst},
-           {get + "version=2.0.0&bbox=45,5,50,10", kEastFirst},
-           {get + "version=1.1.0&bbox=45,5,50,10,urn:ogc:def:crs:EPSG::4326", kEastFirst},
-           {get + "version=1.1.0&bbox=5,45,10,50,EPSG:4326", kBothOrders},
-           {get + "version=1.0.0&bbox=500000,0,500001,1", "earth"},
-           {get + "version=1.0.0&bbox=5,45,10,50&featureid=a.1", "earth"},
-           {get + "version=1.1.0&filter=" + encoded, kEastFirst},
-           {filtered(here), kEastFirst},
-           {filtered("<And>" + other + here + "</And>"), kEastFirst},
-           {filtered("<Or>" + here + box("40,1 41,2") + "</Or>"), "1 40 10 50"},
-           {filtered("<Or>" + here + other + "</Or>"), "earth"},
-           {filtered("<Not>" + here + "</Not>"), "earth"},
-           {filtered("<And>" + here + "<FeatureId fid='a.1'/></And>"), "earth"},
-           {filtered("<And xmlns='urn:other'>" + here + "</And>"), "earth"},
-           {wfs("1.1.0", "GetFeature",
-                "<w:Query typeName='a'><Filter>" + here +
-                    "</Filter></w:Query><w:Query typeName='a'/>"),
-            "earth"},
-           {wfs("1.1.0", "Transaction", "<w:Delete typeName='a'/>"), "earth"},
-           {"<c:GetRecords version='2.0.2' xmlns:c='http://www.opengis.net/cat/csw/2.0.2' "
-            "xmlns='http://www.opengis.net/ogc' xmlns:g='http://www.opengis.net/gml'><c:Query "
-            "typeNames='c:Record'><c:Constraint><Filter>" +
-                here + "</Filter></c:Constraint></c:Query></c:GetRecords>",
-            kEastFirst},
-       }) {
+  const Cases cases{
+      {get + "version=1.0.0&bbox=5,45,10,50", kEastFirst},
+      {get + "version=2.0.0&bbox=45,5,50,10", kEastFirst},
+      {get + "version=1.1.0&bbox=45,5,50,10,urn:ogc:def:crs:EPSG::4326", kEastFirst},
+      {get + "version=1.1.0&bbox=5,45,10,50,EPSG:4326", kBothOrders},
+      {get + "version=1.0.0&bbox=500000,0,500001,1", "earth"},
+      {get + "version=1.0.0&bbox=5,45,10,50&featureid=a.1", "earth"},
+      {get + "version=1.1.0&filter=" + encoded, kEastFirst},
+      {filtered(here), kEastFirst},
+      {filtered("<And>" + other + here + "</And>"), kEastFirst},
+      {filtered("<Or>" + here + box("40,1 41,2") + "</Or>"), "1 40 10 50"},
+      {filtered("<Or>" + here + other + "</Or>"), "earth"},
+      {filtered("<Not>" + here + "</Not>"), "earth"},
+      {filtered("<And>" + here + "<FeatureId fid='a.1'/></And>"), "earth"},
+      {filtered("<And xmlns='urn:other'>" + here + "</And>"), "earth"},
+      {wfs("1.1.0", "GetFeature",
+           "<w:Query typeName='a'><Filter>" + here + "</Filter></w:Query><w:Query typeName='a'/>"),
+       "earth"},
+      {wfs("1.1.0", "Transaction", "<w:Delete typeName='a'/>"), "earth"},
+      {"<c:GetRecords version='2.0.2' xmlns:c='http://www.opengis.net/cat/csw/2.0.2' "
+       "xmlns='http://www.opengis.net/ogc' xmlns:g='http://www.opengis.net/gml'><c:Query "
+       "typeNames='c:Record'><c:Constraint><Filter>" +
+           here + "</Filter></c:Constraint></c:Query></c:GetRecords>",
+       kEastFirst},
+  };
+  for (const auto& [text, expected] : cases) {
     EXPECT_EQ(bounds_of(text), expected) << text;
   }
 }

@@ -133,10 +133,15 @@ TEST(Mtom, EditsTheRootPartAndKeepsTheAttachments) {
 TEST(Mtom, RefusesABodyWhoseRootIsInDoubt) {
   const std::string envelope = envelope_around("<s:Body/>");
   const std::string root = mime_part("root", envelope);
-  for (const std::string& body :
-       {root, root + root + "--b1--", mime_part("other", envelope) + root + "--b1--",
-        mime_part("other", "x") + "--b1--", root + "--b1--\r\n" + root + "--b1--",
-        "x" + root + "--b1--", root + "--b1x\r\n--b1--", std::string("--b1--")}) {
+  const std::vector<std::string> bodies{root,
+                                        root + root + "--b1--",
+                                        mime_part("other", envelope) + root + "--b1--",
+                                        mime_part("other", "x") + "--b1--",
+                                        root + "--b1--\r\n" + root + "--b1--",
+                                        "x" + root + "--b1--",
+                                        root + "--b1x\r\n--b1--",
+                                        "--b1--"};
+  for (const std::string& body : bodies) {
     EXPECT_TRUE(refused(Message::parse(kMtom, body), code::malformed_soap)) << body;
   }
 }

@@ -222,7 +222,7 @@ TEST_F(TokenServiceTest, WithholdsTheOutcomeOfAnAttemptThatABurstOvertook) {
   const auto real = http.answer;
   for (const std::string password : {"secret", "wrong"}) {
     http.answer = [&](const net::HttpRequest& slow) {
-      const net::HttpResponse answer = real(slow);
+      net::HttpResponse answer = real(slow);
       const FailureThrottle others(*store,
                                    near.issuer.key_pair.key.derive_secret("password failures"),
                                    "urn:far\nfay", "192.0.2.1");
