@@ -4,6 +4,7 @@ import dataclasses
 
 RULES = "sso/test_processing_rules.py"
 BROWSER = "sso/test_browser_binding.py"
+CLOCK = "faults/test_clock_jumps.py"
 HEADERS = "sso/test_identity.py"
 LOGOUT = "protocol/test_logout_by_provider.py"
 TOKENS = "tokens/test_token_gate.py"
@@ -80,11 +81,11 @@ CHECKS = [
     calls("delivery-time", "saml/bearer.cpp",
           "check_delivery_time(confirmation, now, site.clock_skew)", RULES),
     refuses_if("login-time", "gate/sso/login_state.cpp", "exchange.now - state.began > kLoginTime",
-               "faults/test_clock_jumps.py"),
+               CLOCK),
     passes_if("session-idle", "gate/sso/session.cpp", "exchange.now < entry->session.expires",
-              "sso/test_sessions.py"),
+              CLOCK),
     refuses_if("session-lifetime", "gate/sso/session.cpp",
-               "exchange.now >= end_of(exchange, entry->session)", "sso/test_sessions.py"),
+               "exchange.now >= end_of(exchange, entry->session)", CLOCK),
     Check("session-provider-end", "gate/sso/admission.cpp",
           "arrival.provider_end);\n  plan.changes", "store::kNever", "sso/test_sessions.py"),
     passes_if("session-edition", "gate/sso/session.cpp", "edition == seen_in",
@@ -133,7 +134,9 @@ CHECKS = [
     passes_if("call-address", "wss/call/message_rules.cpp", "is_among(to, kAnonymousAddresses)",
               LIBERTY),
     passes_if("call-replay", "gate/signed_soap/receiver.cpp", "is_first) return", LIBERTY),
-    passes_if("holder-of-key", "wss/call/message_tokens.cpp",
+    passes_if("holder-of-key", "wss/call/proof_rules.cpp", "token.assertion->is_bearer()) continue",
+              LIBERTY),
+    passes_if("which-holder", "wss/call/message_tokens.cpp",
               "holder.certificate.public_key() == certificate.public_key()", LIBERTY),
     passes_if("membership-binding", "wss/call/message_tokens.cpp",
               "each.certificate == certificate", "signed_soap/test_nextgrid.py"),

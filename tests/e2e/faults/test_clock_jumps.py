@@ -1,5 +1,6 @@
 """The server's clock leaps, and is set right again."""
 
+import dataclasses
 import os
 from pathlib import Path
 
@@ -62,3 +63,28 @@ def test_a_leap_back_brings_back_no_ended_session(site, set_clock):
     set_clock("+0")
     assert (seen_as(ann, site), seen_as(bob, site)) == ("ann", "login_required")
     signed_in(site, "carol")
+
+
+def test_a_login_must_finish_within_an_hour(site, idp, browser, set_clock):
+    request = browser.begin_login(site.url("/"))
+    set_clock("+3700")
+    response = idp.response(request, issue_instant=3700, authn_instant=3700, not_before=3700,
+                            not_on_or_after=4000, confirmation_not_on_or_after=4000)
+    assert browser.finish_login(request, response).refusal == (403, "login_timed_out")
+
+
+def test_a_session_that_a_worker_remembers_ends_when_idle(site, set_clock):
+    ann = signed_in(site, "ann")
+    assert at_every_worker(lambda: seen_as(ann, site)) == "ann"
+    set_clock("+2h")
+    assert at_every_worker(lambda: seen_as(ann, site)) == "login_required"
+
+
+def test_a_shorter_lifetime_also_holds_for_running_sessions(start_server, config, set_clock):
+    server = start_server(config)
+    ann = signed_in(server.site, "ann")
+    set_clock("+10m")
+    assert seen_as(ann, server.site) == "ann"
+    server.configure(dataclasses.replace(config, sites=[Site("PepSessionLifetime 5m", PLACES)]))
+    server.reload()
+    assert seen_as(ann, server.site) == "login_required"

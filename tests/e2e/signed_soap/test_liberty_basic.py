@@ -114,6 +114,18 @@ def test_one_assertion_may_vouch_for_the_key_and_another_name_the_user(message, 
     assert user == "ann" and sender.startswith("key:")
 
 
+def test_the_sender_is_the_one_of_several_holders_who_signed(message, service):
+    def add_holder(token):
+        other = assertion(AUDIENCE, holder=key_pair("other"), presenter="https://old.example.test")
+        find(token, ".//saml:SubjectConfirmation")[0].addprevious(
+            find(other, ".//saml:SubjectConfirmation")[0])
+
+    key = key_pair("stranger")
+    token = assertion(AUDIENCE, holder=key, presenter="https://new.example.test", edit=add_holder)
+    request = passed(message("/held/", key=key).carry(token, names_key=True).send(), service)
+    assert identity(request)[1] == "https://new.example.test"
+
+
 def encrypt_parts(token):
     for path, wrapper in (("NameID", "EncryptedID"), ("Attribute", "EncryptedAttribute")):
         xmlsec.encrypt_in_place(find(token, f".//saml:{path}")[0], f"saml:{wrapper}",
@@ -341,6 +353,10 @@ BROKEN = {
     "3.7.3 two users": (lambda new: bearer(new).carry(assertion(AUDIENCE, user="bob")),
                         client("several_tokens")),
     "3.7.4 another holder": (lambda new: held(new, "stranger", False), client("key_not_confirmed")),
+    "3.7.4 another holder's assertion beside one's own": (
+        lambda new: held(new, "wsc").carry(
+            assertion(AUDIENCE, user="admin", holder=key_pair("stranger"))),
+        client("key_not_confirmed")),
     "3.7.4 KeyInfo names a holder who did not sign": (lambda new: held(new, "stranger"),
                                                       client("bad_signature")),
     "3.7.4 KeyInfo does not name the assertion": (lambda new: held(new, "wsc", False),

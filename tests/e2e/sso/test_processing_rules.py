@@ -6,7 +6,8 @@ import re
 import pytest
 from saml2 import saml, samlp
 
-from harness import Config, Encryption, Location, Provider, Signing, Site, key_pair, one, xpath
+from harness import (
+    Config, Encryption, Location, Provider, Signing, Site, key_pair, one, xmlsec, xpath)
 from harness.markup import add, as_bytes, element
 
 APP = [Location("/", "PepAuth sso\nPepHeader X-User user\nPepHeader X-Role subject.role")]
@@ -36,6 +37,7 @@ BROKEN_RULES = {
     "not before": (403, "not_yet_valid", {"not_before": 280}),
     "issued later": (403, "not_yet_valid", {"issue_instant": 600}),
     "conditions ended": (403, "expired", {"not_before": -600, "not_on_or_after": -185}),
+    "no time between start and end": (403, "expired", {"not_before": 60, "not_on_or_after": -60}),
     "confirmation ended": (403, "expired", {"confirmation_not_on_or_after": -185}),
     "session ended": (403, "expired", {"session_not_on_or_after": -1}),
     "endless confirmation": (403, "unconfirmed_subject", {"confirmation_not_on_or_after": None}),
@@ -210,6 +212,15 @@ def test_only_the_signed_assertion_is_read(refused, arrange, status, code):
         arrange(root, signed, unsigned_copy(signed))
 
     refused(status, code, after_signing=rearrange)
+
+
+def test_a_signature_must_name_its_assertion_even_if_the_digest_fits(idp, refused):
+    def sign_alone(root):
+        assertion = one(root, "saml:Assertion")
+        root.replace(assertion, xmlsec.sign(copy.deepcopy(assertion), Signing(idp.key, uri="")))
+
+    assert "for something else" in refused(403, "bad_signature", sign=None,
+                                           after_signing=sign_alone)
 
 
 def test_a_signed_error_does_not_vouch_for_the_response_around_it(site, idp, refused):

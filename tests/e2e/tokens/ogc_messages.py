@@ -122,6 +122,13 @@ def encrypted(plain, to="sp", kind="Element", **encryption):
     return xmlsec.encrypt(plain, Encryption(key_pair(to), **encryption), kind)[0]
 
 
+def confirmed_token(**data):
+    root = assertion()
+    find(root, ".//saml:SubjectConfirmation").append(
+        root.makeelement(f"{{{NS['saml']}}}SubjectConfirmationData", data))
+    return encrypted(signed(root))
+
+
 def make_token(**choices):
     return encrypted(signed(assertion(**choices)))
 

@@ -11,7 +11,8 @@ import pytest
 from harness import Config, Location, Site, key_pair, wait_until, xmlsec
 from ogc_messages import (
     BINDINGS, GET_RECORDS, HEADERS, ISSUER, NS, SERVICE, assertion, bearer, call_service,
-    encrypted, envelope, exception_of, find, make_token, security, signed, text_of, timestamp)
+    confirmed_token, encrypted, envelope, exception_of, find, instant, make_token, security, signed,
+    text_of, timestamp)
 from token_sites import cert, named_site
 
 OLD = "urn:example:old"
@@ -87,6 +88,9 @@ def test_accepts_in_every_binding(api, make):
     (lambda: make_token(valid=(400, 900)), "token_not_yet_valid"),
     (lambda: make_token(audience="urn:example:elsewhere"), "token_for_another_service"),
     (lambda: make_token(audience=None), "token_for_another_service"),
+    (lambda: confirmed_token(NotOnOrAfter=instant(-200)), "token_expired"),
+    (lambda: confirmed_token(NotBefore=instant(400)), "token_not_yet_valid"),
+    (lambda: confirmed_token(Recipient="https://other.example.test/"), "token_for_another_service"),
     (lambda: make_token(method="holder-of-key"), "token_not_bearer"),
     (lambda: make_token(condition="<OneTimeUse/>"), "unusable_token"),
     (lambda: signed(assertion()), "unencrypted_token"),
