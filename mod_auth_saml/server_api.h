@@ -11,6 +11,7 @@
 #include <http_protocol.h>
 #include <http_request.h>
 
+#include <cstddef>
 #include <exception>
 #include <new>
 #include <span>
@@ -19,6 +20,10 @@
 #include <utility>
 
 #include "base/log.h"
+
+// In C++, APR finds an offset through a null pointer, which is undefined behaviour.
+#undef APR_OFFSETOF
+#define APR_OFFSETOF(type, field) offsetof(type, field)
 
 extern "C" __attribute__((visibility("default"))) module auth_saml_module;
 APLOG_USE_MODULE(auth_saml);

@@ -43,6 +43,10 @@ foreach(folder core event event/modules event/quic os/unix http http/modules htt
   target_include_directories(ngx_http_pep_module SYSTEM PRIVATE ${PEP_NGINX_SOURCE}/src/${folder})
 endforeach()
 target_include_directories(ngx_http_pep_module SYSTEM PRIVATE ${tree}/objs)
+if(PEP_SANITIZE)
+  # Else ASan would give the size of our ngx_modules to the array of that name in nginx.
+  target_link_options(ngx_http_pep_module PRIVATE LINKER:-Bsymbolic)
+endif()
 
 set(PEP_NGINX_MODULES lib/nginx/modules CACHE STRING "Where to install the nginx module")
 install(TARGETS ngx_http_pep_module DESTINATION ${PEP_NGINX_MODULES})

@@ -17,6 +17,7 @@ def private_megabytes(pid):
     return int(re.search(r"RssAnon:\s+(\d+)", status)[1]) / 1024
 
 
+@pytest.mark.measures
 @pytest.mark.servers("nginx")
 def test_it_is_indexed_once_and_then_costs_a_worker_little_memory(start_server, browser):
     document = large_aggregate(COUNT)
