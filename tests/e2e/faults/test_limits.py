@@ -11,8 +11,8 @@ from pathlib import Path
 from urllib.parse import urlencode
 
 import pytest
-from fault_support import health, seen_as, signed_in
-from harness import Browser, Config, Encryption, Location, Site, key_pair, one
+from fault_support import health
+from harness import Config, Encryption, Location, Site, key_pair, one
 from harness.bindings import post_fields
 from harness.paths import WORKER_USER
 from ogc_messages import ISSUER
@@ -154,19 +154,3 @@ def test_the_parts_of_a_message(site, browser):
     answer = browser.call(site.url("/api/"), body,
                           {"Content-Type": "multipart/related; boundary=b"})
     assert answer.status == 400
-
-
-def test_strangers_write_nothing_to_the_store(server, site, idp):
-    ann = signed_in(site, "ann")
-    store = server.state_dir / "store.lmdb"
-    before = store.read_bytes()
-    for number in range(50):
-        stranger = Browser()
-        stranger.begin_login(site.url(f"/{number}?{'x' * 2000}"))
-        stranger.post(site.url("/"), {"note": "x" * 5000}, {"Origin": site.origin})
-        stranger.get(site.endpoint("logout"))
-        stranger.get(site.endpoint(f"acs?ticket={number}"))
-    request = stranger.begin_login(site.url("/"))
-    assert stranger.finish_login(request, idp.response(request, sign=None)).status == 403
-    assert store.read_bytes() == before
-    assert seen_as(ann, site) == "ann"

@@ -21,6 +21,8 @@ LAPS = 10
 WARM_LAPS = 4
 SLACK = 4 << 20
 CONNECTIONS = 4
+# h2load does not connect again, and nginx would end an HTTP/2 connection after 1,000 requests.
+KEEP_CONNECTIONS = "keepalive_requests 1000000;"
 MAP = "/maps/f.txt?SERVICE=WMS&REQUEST=GetMap&VERSION=1.3.0&LAYERS=a&CRS=EPSG:4326&BBOX={},5,50,10"
 
 
@@ -45,7 +47,7 @@ def config():
               Location("/sts", "PepAuth off\nPepSts on", None)], https=True, http2=True),
         Site(name="app", httpd="AddType text/xml .xml",
              nginx="default_type text/xml; error_page 405 =200 $uri;"),
-    ], "PepAuditLog @dir@/audit.log", workers=1, verbose=False, files={
+    ], "PepAuditLog @dir@/audit.log", nginx=KEEP_CONNECTIONS, workers=1, verbose=False, files={
         **user_files(), **{f"www/{folder}/f.txt": "x" for folder in ("in", "open", "maps", "api")},
         "www/soap/f.xml": answer, "www/signed/f.xml": answer,
         "area.wkt": "POLYGON((0 40, 25 40, 25 60, 0 60, 0 40))",

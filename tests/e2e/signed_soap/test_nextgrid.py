@@ -1,10 +1,12 @@
 """The NextGRID Security Profile: contexts, roles from managed rules, and membership tokens."""
 
 import concurrent.futures
+import dataclasses
 
 import pytest
 import zeep
 from harness import Config, Location, key_pair, parse_xml, validate, xmlsec
+from harness.redis import Redis
 from wss_peer import (ISSUER, NS, QUERY, Message, assertion, at, canonical, check_signed, fault_of,
                       find, membership, policy_rule, sign_with_xmlsec, token_request, xml)
 
@@ -277,6 +279,32 @@ def test_concurrent_changes_lose_nothing_and_outlive_a_crash(server, rules):
     server.kill()
     server.start()
     assert {find(rule, ".//ngsec:subjectDN")[0].text for rule in rules.all()} == names
+
+
+def test_rules_in_redis_lose_nothing_and_count_at_another_node(start_server, config, service):
+    def at_node(node):
+        return lambda path, body=QUERY, who="ann": Message(
+            "nextgrid", node.site.url(path), body, key=person(who))
+
+    names = {"CN=grid-bob", *(f"CN=user {number}" for number in range(7))}
+    with Redis() as redis:
+        [site] = config.sites
+        site = dataclasses.replace(site, directives=site.directives + "\nPepEntityId urn:grid")
+        shared = dataclasses.replace(config, sites=[site], workers=1,
+                                     directives=f"PepStore {redis.url}")
+        nodes = [start_server(shared) for _ in range(2)]
+        first, second = map(at_node, nodes)
+        rules = Rules(first, "one")
+        rules.add("SUFFICIENT", "reader", "*", subjectDN="*")
+        assert seen(service, second("/one/", who="bob"), "X-Roles") == "reader"
+        with concurrent.futures.ThreadPoolExecutor(8) as pool:
+            answers = pool.map(lambda name: rules.add("DENY", "reader", subjectDN=name), names)
+            assert {answer.status for answer in answers} == {200}
+        assert seen(service, second("/one/", who="bob"), "X-Roles") is None
+        assert seen(service, second("/one/"), "X-Roles") == "reader"
+        assert len(Rules(second, "one").all()) == len(names) + 1
+        for node in nodes:
+            node.stop()
 
 
 class ZeepSigner:
