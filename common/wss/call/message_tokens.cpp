@@ -54,6 +54,12 @@ Result<std::vector<MessageToken>> read_message_tokens(const Incoming& message) {
   return tokens;
 }
 
+bool belongs_in_security(xml::Element element) {
+  const std::string_view ns = element.ns();
+  return (ns == kSecurityNs || ns == kUtilityNs || ns == kSecurity11Ns || ns == xml::kDsigNs) &&
+         !element.is(header::kSecurity) && !element.is({kSecurity11Ns, "EncryptedHeader"});
+}
+
 const KeyHolder* find_holder(const VerifiedToken& assertion,
                              const crypto::Certificate& certificate) {
   for (const KeyHolder& holder : assertion.holders()) {

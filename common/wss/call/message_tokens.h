@@ -21,4 +21,7 @@ bool is_bound_to(const VerifiedToken& assertion, const crypto::Certificate& cert
 /// `site` with the terms for assertions inside a signed message.
 TokenTrust trust_within_message(TokenTrust site, bool for_membership);
 
+/// It is of WS-Security or XML Signature, and has no meaning outside the Security header.
+bool belongs_in_security(xml::Element element);
+
 }  // namespace pep::wss

@@ -1,5 +1,7 @@
 #include "wss/call/plain_envelope.h"
 
+#include "wss/call/message_tokens.h"
+#include "wss/token_verifier.h"
 #include "xml/editor.h"
 
 namespace pep::wss {
@@ -32,6 +34,13 @@ Result<bool> is_passed_on(const Proof& proof, xml::Element block) {
   return false;
 }
 
+// Under NextGRID R0504 it may be a token that we do not know. It may as well be a header that
+// somebody wants to hide from the application.
+bool may_be_hidden_header(const Proof& proof, xml::Element in_security) {
+  return proof.signature.covers(in_security) && !proof.signature.covers(in_security.parent()) &&
+         !is_token(in_security) && !belongs_in_security(in_security);
+}
+
 void remove_signing_marks(xml::Element part) {
   xml::remove_attribute(part, utility_name("Id"));
   xml::remove_unused_namespaces(part, kProtocolNamespaces);
@@ -46,6 +55,12 @@ Result<std::string> strip_to_plain(const Proof& proof) {
   for (const xml::Element block : envelope.header().children()) {
     PEP_ASSIGN(const bool is_kept, is_passed_on(proof, block));
     (is_kept ? kept : removed).push_back(block);
+  }
+  for (const xml::Element part : proof.message.security.children()) {
+    if (!may_be_hidden_header(proof, part)) continue;
+    PEP_ASSIGN(const xml::Element block,
+               xml::insert_before(proof.message.security, part.serialize()));
+    kept.push_back(block);
   }
   for (const xml::Element block : kept) {
     if (proof.message.expected.is_answer() && informs_the_client(block)) {

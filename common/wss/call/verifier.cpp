@@ -126,11 +126,8 @@ bool is_in_its_place(const Proof& proof, xml::Element part) {
   };
   if (!parent || proof.signature.covers(parent) || parent == message.envelope.root()) return true;
   if (is_token(part)) return std::ranges::any_of(proof.tokens, holds_part);
+  if (belongs_in_security(part)) return part.is_inside(message.security);
   if (parent == message.envelope.header()) return true;
-  if (!part.is_inside(message.security)) return false;
-  const std::string_view ns = part.ns();
-  if (ns == kSecurityNs || ns == kUtilityNs || ns == kSecurity11Ns || ns == xml::kDsigNs)
-    return true;
   // NextGRID R0504 admits tokens that we do not know, so a header is told from one only by its name
   // or its marks.
   return message.profile.has_membership_tokens() && parent == message.security &&

@@ -306,6 +306,9 @@ BROKEN = {
     "3.7.1 the signed To as a token": (
         lambda new: (sent := new().sign()).add(sent["wsa:To"], to="wsse:Security"),
         client("part_not_signed")),
+    "3.7.1 the signed certificate as a header": (
+        lambda new: (sent := new().sign()).add(sent["wsse:BinarySecurityToken"]),
+        client("part_not_signed")),
     "3.7.1 the signed assertion hidden": (lambda new: moved(bearer(new).sign(), "saml:Assertion"),
                                           client("bad_signature")),
     "3.7.1 an assertion added": (lambda new: new().sign().carry(assertion(AUDIENCE)),

@@ -166,6 +166,13 @@ def test_a_token_counts_or_is_ignored(message, service, case):
     assert seen(service, message().carry(token()), "X-Group") == expected
 
 
+def test_a_signed_header_cannot_be_hidden_as_an_unknown_token(message, service):
+    sent = message().add("<app:Tenant>staff</app:Tenant>").sign()
+    sent.add(sent["app:Tenant"], "<app:Unsigned/>", to="wsse:Security")
+    assert sent.add("<app:Tenant>admin</app:Tenant>").send().status == 200
+    assert [block.text for block in find(service.requests[-1].body, "/*/*[1]/*")] == ["staff"]
+
+
 def test_a_token_of_a_trusted_issuer_may_sign_the_message(message, service):
     key = key_pair("stranger")
     sent = message(key=key).carry(membership(key, "group", "physics"), names_key=True)
