@@ -46,7 +46,7 @@ SourceText::SourceText(std::string_view bytes) : bytes_(bytes) {
   for (size_t at = 0; at + unit_size_ <= bytes.size(); at += unit_size_) {
     const std::string_view unit = bytes.substr(at, unit_size_);
     const auto zeros = static_cast<size_t>(std::count(unit.begin(), unit.end(), '\0'));
-    narrowed_ += zeros == unit_size_ - 1 && unit[low_byte_] != 0 ? unit[low_byte_] : '?';
+    narrowed_ += zeros == unit_size_ - 1 && unit[low_byte_] != 0 ? unit[low_byte_] : 'x';
   }
 }
 

@@ -42,7 +42,8 @@ class SourceText {
   size_t unit_size_ = 1;
   /// Which byte of a unit holds an ASCII character.
   size_t low_byte_ = 0;
-  /// For wide encodings: one character for each unit, with '?' for all that are not ASCII.
+  /// For wide encodings: one character for each unit. A letter stands for those above 255, since
+  /// it must not read as markup.
   std::string narrowed_;
 };
 

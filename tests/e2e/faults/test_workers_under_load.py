@@ -87,6 +87,8 @@ def test_fifty_reloads_fail_no_request_and_leak_no_descriptor(server, site, idp)
 
 @pytest.mark.parametrize("solicited", [True, False], ids=["solicited", "unsolicited"])
 def test_the_same_assertion_from_64_clients_gives_one_session(server, site, idp, pepctl, solicited):
+    # So many at once can take all of httpd's spare threads, and it says so.
+    server.log.expect("AH10159", "AH00484")
     browser, name = Browser(), f"crowd-{solicited}"
     request = browser.begin_login(site.url("/"))
     response = idp.response(request if solicited else None, site=site, name_id=name)

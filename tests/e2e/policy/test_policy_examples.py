@@ -8,6 +8,7 @@ import sys
 import pytest
 from harness import (PROJECT, Backend, Config, Process, Reply, Site, echo_application, free_port,
                      scratch_folder, wait_until, xpath)
+from harness.paths import write_file
 from owslib.util import ServiceException
 from owslib.wfs import WebFeatureService
 from owslib.wms import WebMapService
@@ -47,8 +48,7 @@ class Installation:
         text = (EXAMPLES / name).read_text()
         for old, new in {**self.places, **hours, **dict(changes)}.items():
             text = text.replace(old, new)
-        (self.dir / name).parent.mkdir(exist_ok=True)
-        (self.dir / name).write_text(text)
+        write_file(self.dir / name, text)
 
 
 @pytest.fixture(scope="module")

@@ -84,6 +84,16 @@ TEST(Message, RemovesABlockAndKeepsEveryOtherByte) {
   }
 }
 
+TEST(Message, RemovesTheRightBlockAfterANameThatIsNotLatin) {
+  const auto message = [](std::string_view block) {
+    std::string wide = utf16(
+        envelope_around(fmt::format("<s:Header><@/><?p ?>{}<x:Next/></s:Header><s:Body/>", block)),
+        false);
+    return wide.replace(wide.find('@'), 2, "\x16\x04");
+  };
+  EXPECT_EQ(without_block("text/xml", message("<x:Block/>")), message(""));
+}
+
 TEST(Message, InsertsABlockWhateverTheHeaderIsLike) {
   for (const std::string header :
        {"", "<s:Header/>", "<s:Header a='1' />", "<s:Header> </s:Header>"}) {
