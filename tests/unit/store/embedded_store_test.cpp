@@ -1,5 +1,6 @@
 #include "store/embedded_store.h"
 
+#include <pthread.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -9,6 +10,7 @@
 #include <thread>
 
 #include "base/encoding.h"
+#include "base/file.h"
 #include "store/store_folder.h"
 #include "support/doubles.h"
 #include "support/files.h"
@@ -107,6 +109,23 @@ TEST_F(EmbeddedStoreTest, StaysClosedAfterDamageUntilUsedMessagesHaveExpired) {
   clock_.advance(Duration(2000));
   reopen();
   EXPECT_TRUE(commit({Kind::insert, "a", "", in(10)}));
+}
+
+TEST_F(EmbeddedStoreTest, FindsDamageThoughTheFirstInspectionIsStuck) {
+  commit({Kind::put, "a", "annabel", in(10)});
+  store_.reset();
+  std::string bytes = must(read_file(dir_.path() + "/store.lmdb"));
+  bytes.at(bytes.find("annabel")) = 'x';
+  dir_.write("store.lmdb", bytes);
+
+  static std::atomic<int> forks = 0;
+  pthread_atfork([] { ++forks; }, nullptr,
+                 [] {
+                   while (forks == 1) pause();
+                 });
+  reopen();
+  EXPECT_EQ(forks, 2);
+  EXPECT_TRUE(std::filesystem::exists(dir_.path() + "/store.lmdb.damaged"));
 }
 
 TEST_F(EmbeddedStoreTest, LeavesTheLossOfALastingRecordToTheAdministrator) {
