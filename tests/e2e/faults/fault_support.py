@@ -2,10 +2,12 @@
 
 import concurrent.futures
 import contextlib
+import http.client
 import select
 import socket
 import socketserver
 import threading
+import time
 
 from harness import Browser, Location, free_port, wait_until
 
@@ -39,6 +41,42 @@ def twin_of(browser):
     for cookie in browser.cookies:
         twin.cookies.add(cookie)
     return twin
+
+
+def signed_out(site):
+    """A browser that kept the cookie of an ended session."""
+    browser = signed_in(site, "gone")
+    twin = twin_of(browser)
+    assert browser.get(site.endpoint("logout")).status == 200
+    return twin
+
+
+def or_cut_off(step):
+    def run():
+        with contextlib.suppress(ConnectionError, http.client.HTTPException):
+            step()
+    return run
+
+
+@contextlib.contextmanager
+def visitors(site, trust=0):
+    """Load beside a fault. A user is refused or seen as herself; an ended session is refused."""
+    refusals = {"login_required", "store_unavailable", "damaged_record"}
+
+    def visit(browser, allowed):
+        def step():
+            seen = seen_as(browser, site)
+            assert seen in allowed, f"{seen} is none of {allowed}"
+        return or_cut_off(step)
+
+    steps = [visit(signed_out(site), refusals),
+             visit(twin_of(signed_in(site, "visitor")), refusals | {"visitor"})]
+    # With Redis, the copies of other workers may outlast a logout by that many seconds.
+    time.sleep(trust)
+    with Load(*steps * 3) as load:
+        load.await_round()
+        yield
+        load.await_round()
 
 
 def at_once(count, step):

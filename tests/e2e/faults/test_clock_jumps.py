@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 
 import pytest
-from fault_support import PLACES, at_every_worker, seen_as, signed_in
+from fault_support import PLACES, at_every_worker, seen_as, signed_in, visitors
 
 from harness import Browser, Config, Site, scratch_folder
 from harness.paths import write_file
@@ -40,10 +40,11 @@ def test_a_leap_ahead_admits_nobody_and_costs_no_session_and_no_replay_record(
     response = idp.response(site=site)
     assert Browser().finish_login(request, response).echo
 
-    set_clock("+2d")
-    assert at_every_worker(lambda: seen_as(ann, site)) == "login_required"
-    assert Browser().login(site.url("/")).refusal == (403, "expired")
-    server.log.wait_for("the clock has leapt")
+    with visitors(site):
+        set_clock("+2d")
+        assert at_every_worker(lambda: seen_as(ann, site)) == "login_required"
+        assert Browser().login(site.url("/")).refusal == (403, "expired")
+        server.log.wait_for("the clock has leapt")
 
     set_clock("+0")
     assert Browser().finish_login(request, response).refusal == (403, "replayed")
@@ -56,9 +57,10 @@ def test_a_leap_back_brings_back_no_ended_session(site, set_clock):
     bob.keeps_cookies = False
     bob.get(site.endpoint("logout"))
 
-    set_clock("-2d")
-    assert (seen_as(ann, site), seen_as(bob, site)) == ("ann", "login_required")
-    assert Browser().login(site.url("/")).refusal == (403, "not_yet_valid")
+    with visitors(site):
+        set_clock("-2d")
+        assert (seen_as(ann, site), seen_as(bob, site)) == ("ann", "login_required")
+        assert Browser().login(site.url("/")).refusal == (403, "not_yet_valid")
 
     set_clock("+0")
     assert (seen_as(ann, site), seen_as(bob, site)) == ("ann", "login_required")

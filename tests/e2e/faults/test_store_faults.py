@@ -7,7 +7,7 @@ import shutil
 import subprocess
 
 import pytest
-from fault_support import PLACES, at_every_worker, health, seen_as, signed_in, twin_of
+from fault_support import PLACES, at_every_worker, health, seen_as, signed_in, twin_of, visitors
 
 from harness import Browser, Config, Location, Server, Site, scratch_folder, wait_until
 
@@ -53,7 +53,7 @@ def test_a_full_disk_stops_logins_and_keeps_sessions(flavour, small_disk):
     with Server(flavour, config) as server:
         server.log.expect("are being lost")
         site, ann, bob = server.site, signed_in(server.site, "ann"), Browser()
-        with filled(small_disk):
+        with visitors(site), filled(small_disk):
             page = bob.login(site.url("/"), attributes={"ballast": ["x" * 100_000]})
             assert page.refusal == (503, UNAVAILABLE)
             assert "No space" in server.log.line_for(page)
@@ -135,9 +135,10 @@ def test_a_changed_record_does_not_turn_one_user_into_another(server, site, app)
 
 def test_workers_that_crash_on_a_damaged_store_are_followed_by_some_that_do_not(server, site):
     browser = signed_in(site, "annabel")
-    DAMAGES["cut"](server.state_dir / "store.lmdb")
-    server.log.wait_for("signal 7|signal Bus error")
-    check_closed_then_reopened(server, browser)
+    with visitors(site):
+        DAMAGES["cut"](server.state_dir / "store.lmdb")
+        server.log.wait_for("signal 7|signal Bus error")
+        check_closed_then_reopened(server, browser)
 
 
 @pytest.mark.parametrize("is_restored", [False, True], ids=["removed", "restored"])

@@ -1,14 +1,12 @@
 """Workers that are killed or replaced while they work, and clients that come all at once."""
 
 import collections
-import contextlib
-import http.client
 import json
 import os
 import signal
 
 import pytest
-from fault_support import PLACES, Load, at_once, seen_as, signed_in, twin_of
+from fault_support import PLACES, Load, at_once, or_cut_off, seen_as, signed_in, signed_out, twin_of
 
 from harness import Browser, Config, Site, wait_until
 
@@ -37,20 +35,7 @@ def reader(site, browser, expected):
     return read
 
 
-def signed_out(site):
-    browser = signed_in(site, "gone")
-    twin = twin_of(browser)
-    assert browser.get(site.endpoint("logout")).status == 200
-    return twin
-
-
 def test_workers_that_are_killed_while_they_write_lose_no_login_and_no_logout(server, site, idp):
-    def or_cut_off(step):
-        def run():
-            with contextlib.suppress(ConnectionError, http.client.HTTPException):
-                step()
-        return run
-
     server.log.expect("exited on signal 9", "exit signal Killed")
     write = writer(site, idp, 60_000)
     checks = [reader(site, signed_in(site, "first"), "first"),

@@ -4,6 +4,7 @@ import contextlib
 import re
 
 import pytest
+from fault_support import visitors
 
 from harness import PROJECT, Browser, Config, Location, Site, free_port, wait_until
 from harness.redis import Redis, Sentinel
@@ -129,7 +130,8 @@ def test_sessions_outlive_the_master(start_server, browser):
         server.log.expect("store_unavailable")
         url = server.site.url("/")
         assert browser.login(url).echo
-        wait_until(lambda: replica.keys("*:session:*"), "replication")
+        stack.enter_context(visitors(server.site, trust=1))
+        wait_until(lambda: set(replica.keys("*")) == set(master.keys("*")), "replication")
         wait_until(lambda: "master-link-status\nok" in sentinel.ask("SENTINEL", "replicas", "main"))
 
         master.process.kill()
@@ -137,7 +139,7 @@ def test_sessions_outlive_the_master(start_server, browser):
         wait_for_all_workers(lambda: health(server.site), (200, "ok"))
         wait_for_all_workers(lambda: browser.get(url).status, 200)
         assert Browser().login(url, name_id="later").echo.header("X-User") == "later"
-        assert len(replica.keys("*:session:*")) == 2
+        assert len(replica.keys("*:session:*")) == 3
 
 
 @pytest.mark.no_prefork
