@@ -101,11 +101,12 @@ def test_strangers_write_nothing_to_the_store(start_server, config, idp):
     def knock():
         return (
             Browser().get(site.url("/"), cookie).is_redirect,
+            Browser().get(site.url("/?" + "x" * 2000)).is_redirect,
             Browser().post(site.url("/"), form, {"Origin": site.origin}).code,
             Browser().finish_login(request, unsigned).code,
             Browser().get(site.acs_url + "?ticket=made-up").code,
             Browser().get(site.endpoint("logout"), cookie).status)
 
     assert set(at_once(16, knock)) == {
-        (True, "form_not_kept", "unsigned_message", "login_timed_out", 200)}
+        (True, True, "form_not_kept", "unsigned_message", "login_timed_out", 200)}
     assert store.read_bytes() == before
